@@ -1,0 +1,4 @@
+"""The release, and the layout of the cubes it writes."""
+
+__version__ = "1.0.0"
+FORMAT_VERSION = 1
