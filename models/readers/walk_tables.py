@@ -1,0 +1,187 @@
+"""Which cells of a table are walks, and which way they run."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from models.readers.table import SAMPLE_ROWS, Table, choose_name, listed
+from models.readers.values import is_number, is_text, parse_numbers
+
+_WALK = r"(walk|run|chain|lauf|seed|trial|rep(lica(te)?|etition)?)"
+_STEP = r"(step|schritt|iter(ation)?|t|time|zeit)"
+_NUMBERED = r"s?([ _.-]?(id|no|nr|number|index))?\.?"
+_INDEX = re.compile(r"index|idx|id|i|nr\.?|no\.?|#|unnamed: 0", re.IGNORECASE)
+
+
+def walks_of_table(table: Table, column: str | None, walks_in: str | None, decimal: str | None) -> np.ndarray:
+    names, rows = _header_and_rows(table)
+    if table.separator == "," and decimal is None and not any(names):
+        _check_commas_separate(table, rows)
+    walk, step = _named(names, _WALK), _named(names, _STEP)
+    columns = [c for c in range(len(names)) if c not in (walk, step)]
+    if len(columns) > 1:
+        columns = [c for c in columns if not _is_label(table, rows, names, c)]
+    if column is not None:
+        if not any(names):
+            raise ValueError("the file has no header; leave column out")
+        columns = [choose_name(names, column, table.guessed_encoding)]
+    if not columns:
+        raise ValueError("no column holds values")
+
+    walk_ids = [] if walk is None else table.column(walk, rows)
+    if len(set(walk_ids)) < len(walk_ids):
+        if len(columns) > 1:
+            raise ValueError(f"several columns hold values; set column to one of {listed(names[c] for c in columns)}")
+        return _long_form(table, rows, walk_ids, step, columns[0], decimal)
+    walks_in = walks_in or _direction(table, rows, names, columns, walk, step)
+    if step is not None and walks_in == "columns":
+        rows = _in_step_order(table, rows, step)
+    matrix = _values(table, rows, columns, decimal)
+    return np.ascontiguousarray(matrix.T) if walks_in == "columns" else matrix
+
+
+def _header_and_rows(table: Table) -> tuple[list[str], list[int]]:
+    """Return a name for each column, empty where there is none, and the rows of data."""
+    count = len(table.rows)
+    widths = sorted(map(len, table.rows))
+    # Only a column with no numbers near the end may hold text in a row of data.
+    numeric = sorted({c for row in table.rows[max(count - 3, 0) :] for c, cell in enumerate(row) if is_number(cell)})
+
+    def is_data(row: int) -> bool:
+        cells = [table.cell(row, c) for c in numeric]
+        # A word among the numbers is a fault to report, but a label before one number is a title.
+        titled = 0 in numeric and is_text(cells[0]) and len(table.rows[row]) == 2
+        return not titled and sum(map(is_number, cells)) >= max(sum(map(is_text, cells)), 1)
+
+    first = next((row for row in range(min(count, SAMPLE_ROWS)) if is_data(row)), None)
+    if first is None:
+        raise ValueError("no rows of numbers were found")
+    if first + 1 < count and _is_numbered_header(table, first):
+        first += 1
+    # Marks for missing values, and mistyped numbers, above the first number are data too.
+    while first and not any(
+        is_text(cell) and not re.search(r"^\W*\d|\d[.,]\d", cell) for cell in table.rows[first - 1]
+    ):
+        if _is_numbered_header(table, first - 1) or (first == 1 and any(map(is_text, table.rows[0][1:]))):
+            break
+        first -= 1
+    rows = list(range(first, count))
+    if re.fullmatch(r"(total|sum|summe|gesamt|mean|average|mittel(wert)?):?", table.rows[-1][0], re.IGNORECASE):
+        rows = rows[:-1] or rows
+    width = max(len(table.rows[row]) for row in rows)
+    # Of several rows of headings, the names are the fullest one without units in brackets.
+    headings = [row for row in table.rows[max(first - 2, 0) : first] if len(row) >= min(widths[count // 2], width)]
+    headings.sort(key=lambda row: sum(cell[:1] not in "[(-" for cell in row))
+    names = headings[-1] if headings else []
+    if table.separator == " " and len(names) != width:  # a sentence
+        names = []
+    return [*names, *[""] * width][:width], rows
+
+
+def _is_numbered_header(table: Table, row: int) -> bool:
+    """Recognise the 0, 1, 2, … that pandas writes above columns without names."""
+    cells, below = table.rows[row], table.rows[row + 1 : row + SAMPLE_ROWS]
+    if len(cells) > 1 and (not cells[0] or is_text(cells[0])):
+        labelled_walk = cells[0] and not re.fullmatch(
+            f"({_WALK}|{_STEP}){_NUMBERED}|{_INDEX.pattern}", cells[0].lower()
+        )
+        return not labelled_walk and _counts(cells[1:])
+    if not _counts(cells) or row > 0:
+        return False
+    all_fractions = all("." in cell or "e" in cell for later in below for cell in later)
+    return len(cells) > 3 or (all_fractions and (len(cells) > 1 or len(below) >= 20))
+
+
+def _counts(cells: Sequence[str]) -> bool:
+    return cells[0] in ("0", "1") and all(cell == str(i) for i, cell in enumerate(cells, int(cells[0])))
+
+
+def _check_commas_separate(table: Table, rows: list[int]) -> None:
+    pairs = [row for row in rows if len(table.rows[row]) > 1]
+    if pairs and all(re.fullmatch(r"-?\d+(,\d+([eE][-+]?\d+)?)?", ",".join(table.rows[row])) for row in rows):
+        if len(rows) > 2 and _counts(table.column(0, rows)):
+            return
+        raise ValueError(
+            f"line {table.lines[pairs[0]]}: {','.join(table.rows[pairs[0]])!r} may be one number or two; "
+            "set decimal to ',' for one or '.' for two"
+        )
+
+
+def _named(names: list[str], pattern: str) -> int | None:
+    return next((c for c, name in enumerate(names) if re.fullmatch(pattern + _NUMBERED, name, re.IGNORECASE)), None)
+
+
+def _is_label(table: Table, rows: list[int], names: list[str], column: int) -> bool:
+    if _INDEX.fullmatch(names[column]) or not any(is_number(table.cell(row, column)) for row in rows):
+        return True
+    return column == 0 and not names[0] and (any(names) or len(rows) > 3) and _counts(table.column(0, rows))
+
+
+def _direction(
+    table: Table, rows: list[int], names: list[str], columns: list[int], walk: int | None, step: int | None
+) -> str:
+    stems = {re.sub(r"[\d\W_]+", "", names[c]).lower() for c in columns}
+    if len(columns) == 1:
+        return "columns"
+    if len(rows) == 1 or walk is not None:
+        return "rows"
+    if len(stems) > 1 and any(len(stem) > 1 for stem in stems):
+        raise ValueError(
+            f"the columns {listed(names[c] for c in columns)} may be different quantities; "
+            "set column to one of them, or walks_in to columns if each is a walk"
+        )
+    if step is None and (re.fullmatch(_STEP, min(stems)) or re.match(_WALK, table.rows[rows[0]][0], re.IGNORECASE)):
+        return "rows"
+    if step is not None or len(stems) > 1 or re.fullmatch(_WALK, min(stems)):
+        return "columns"
+    raise ValueError(
+        f"{len(rows)} rows of {len(columns)} values may be {len(rows)} walks or {len(columns)}; "
+        "set walks_in to rows or columns"
+    )
+
+
+def _long_form(
+    table: Table, rows: list[int], walk_ids: list[str], step: int | None, column: int, decimal: str | None
+) -> np.ndarray:
+    walks: dict[str, list[int]] = {}
+    for walk, row in zip(walk_ids, rows, strict=True):
+        if not walk:
+            raise ValueError(f"line {table.lines[row]} names no walk")
+        walks.setdefault(walk, []).append(row)
+    steps = len(walks[walk_ids[0]])
+    ordered = []
+    for walk, own in walks.items():
+        if len(own) != steps:
+            raise ValueError(
+                f"walk {walk!r} has {len(own)} steps, but walk {walk_ids[0]!r} has {steps}; walks must be equally long"
+            )
+        ordered += own if step is None else _in_step_order(table, own, step)
+    return _values(table, ordered, [column], decimal).reshape(len(walks), steps)
+
+
+def _in_step_order(table: Table, rows: list[int], step: int) -> list[int]:
+    if not all(re.fullmatch(r"\d+(\.0)?", cell) for cell in table.column(step, rows)):  # such as clock times
+        return rows
+    steps = np.array(table.column(step, rows), dtype=float)
+    order = np.argsort(steps, kind="stable")
+    for i in np.flatnonzero(np.diff(steps[order]) == 0)[:1]:
+        first, second = (table.lines[rows[position]] for position in order[i : i + 2])
+        raise ValueError(
+            f"lines {first} and {second} are both step {steps[order[i]]:.0f}; "
+            "if they belong to different walks, add a column named walk"
+        )
+    return [rows[position] for position in order]
+
+
+def _values(table: Table, rows: list[int], columns: list[int], decimal: str | None) -> np.ndarray:
+    def place(i: int) -> str:
+        return f"line {table.lines[rows[i // len(columns)]]}, column {columns[i % len(columns)] + 1}"
+
+    cells = [table.cell(row, column) for row in rows for column in columns]
+    values = parse_numbers(cells, table, decimal, place)
+    for i in np.flatnonzero(~np.isfinite(values))[:1]:
+        if cells[i]:
+            raise ValueError(f"{place(i)}: {cells[i]!r} is not a finite number")
+        raise ValueError(f"{place(i)}: a value is missing; walks must be complete and equally long")
+    return values.reshape(len(rows), len(columns))

@@ -1,0 +1,78 @@
+"""The cells of an xlsx sheet, written out as text so that one parser serves workbooks and CSV."""
+
+import datetime as dt
+import warnings
+import zipfile
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from models.readers.text import check_size
+
+
+class StoredNumber(str):
+    """A cell that the workbook holds as a number, so that its decimal mark is beyond doubt."""
+
+    __slots__ = ()
+
+
+def read_sheet(file: Path, sheet: str | int | None) -> list[list[str]]:
+    """Return the rows of the sheet with this name or position (from 0), or of the only sheet with numbers."""
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(file) as archive:
+            check_size(sum(member.file_size for member in archive.infolist()), "unpacked, the file")
+            if not any(name.startswith("xl/") for name in archive.namelist()):
+                raise ValueError("this is a zip archive but no xlsx workbook; unpack it, or save it as xlsx or CSV")
+        # A stream, because openpyxl judges a path by its extension.
+        with file.open("rb") as stream, warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # about styles, which are not read
+            with closing(openpyxl.load_workbook(stream, read_only=True, data_only=True)) as book:
+                return _choose({page.title: page for page in book.worksheets}, sheet)
+    except ValueError:
+        raise
+    except Exception as error:  # zipfile, zlib and the XML parsers share no narrower base
+        raise ValueError(f"the workbook is damaged ({error})") from None
+
+
+def _choose(pages: dict[str, Any], sheet: str | int | None) -> list[list[str]]:
+    titles = list(pages)
+    if sheet is None:
+        titles = [title for title in titles if _holds_numbers(pages[title])] or titles[:1]
+        if len(titles) == 1:
+            return _rows(pages[titles[0]])
+        problem = "several sheets hold numbers"
+    elif isinstance(sheet, str) and sheet in pages:
+        return _rows(pages[sheet])
+    elif str(sheet).isdecimal() and int(sheet) < len(titles):
+        return _rows(pages[titles[int(sheet)]])
+    else:
+        problem = f"there is no sheet {sheet!r}"
+    raise ValueError(f"{problem}; set sheet to one of {', '.join(map(repr, titles))}")
+
+
+def _holds_numbers(page: Any) -> bool:
+    """Tell data from a cover sheet, which may hold a date or a version."""
+    return sum(any(cell.lstrip("-")[:1].isdigit() for cell in row) for row in _rows(page, 200)) > 1
+
+
+def _rows(page: Any, count: int | None = None) -> list[list[str]]:
+    page.reset_dimensions()  # some programs declare a wrong size
+    return [[_text(value) for value in row] for row in page.iter_rows(max_row=count, values_only=True)]
+
+
+def _text(value: object) -> str:
+    if isinstance(value, int | float) and not isinstance(value, bool):
+        return StoredNumber(value)
+    if isinstance(value, dt.time):
+        value = dt.datetime.combine(dt.date.min, value) - dt.datetime.min
+    elif isinstance(value, dt.datetime) and value.date() == dt.date(1900, 1, 1):  # how 24:00 is stored
+        value -= dt.datetime(1899, 12, 31)
+    # Times are stored as fractions of a day, and filling a column down leaves them just off the second.
+    if isinstance(value, dt.timedelta):
+        seconds = round(value.total_seconds())
+        return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+    if isinstance(value, dt.datetime):
+        return (value + dt.timedelta(seconds=0.5)).isoformat(" ", "seconds")
+    return "" if value is None else " ".join(str(value).split())
