@@ -87,9 +87,10 @@ def row_durations_ns(starts_ns: np.ndarray) -> np.ndarray:
     regular = np.repeat((lengths > 1) & (fine | lasting | outer), lengths)
     if regular.any():
         known_ns = pd.Series(np.where(np.r_[regular, False], np.r_[np.repeat(run_steps_ns, lengths), 0], np.nan))
-        # The row that ends a run belongs to it; other rows get the finer of the resolutions around them.
+        # The row that ends a run belongs to it if there is room; other rows get the finer resolution around them.
         around_ns = np.fmin(known_ns.ffill(), known_ns.bfill())
-        resolutions_ns = known_ns.ffill(limit=1).fillna(around_ns).to_numpy().astype("i8")
+        before_ns = known_ns.shift().where(lambda step_ns: step_ns <= _SAME_STEP * np.r_[steps_ns, np.inf])
+        resolutions_ns = known_ns.fillna(before_ns).fillna(around_ns).to_numpy().astype("i8")
     else:
         resolutions_ns = np.full(len(starts_ns), steps_ns.min())
     reaches_next = steps_ns <= _SAME_STEP * resolutions_ns[:-1]

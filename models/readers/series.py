@@ -166,7 +166,7 @@ def _place_in_time(
 def _sorted_and_unique(index: pd.DatetimeIndex, values: np.ndarray, lines: np.ndarray) -> pd.Series:
     rows = pd.DataFrame({"time": index, "value": values, "line": lines}).dropna(subset="time")
     # Overlapping exports repeat whole rows. Early on a Sunday, the repeat may be an unknown zone's clock change.
-    doubtful = (rows["time"].dt.dayofweek == 6) & (rows["time"].dt.hour < 4) & (index.tz is None)
+    doubtful = (rows["time"].dt.day_of_week == 6) & (rows["time"].dt.hour < 4) & (index.tz is None)
     repeats = rows.duplicated(["time", "value"])
     rows = rows[~repeats | (doubtful & ~(repeats & ~doubtful).any())]
     for time in rows["time"][rows["time"].duplicated()][:1]:

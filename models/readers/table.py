@@ -74,6 +74,8 @@ def read_table(file: Path, *, encoding: str | None, decimal: str | None, sheet: 
             separator, text[0] = declared[1], ""
         else:
             separator = _find_separator(text, decimal)
+        if separator is None:  # pandas marks a missing value of a lone column so; it is no empty line
+            text = ["NaN" if line == '""' else line for line in text]
         numbered = _split(text, separator)
     rows, lines = [], []
     for line, row in numbered:
@@ -98,8 +100,11 @@ def _blank_comments(text: list[str]) -> None:
 
 def _find_separator(text: list[str], decimal: str | None) -> str | None:
     # The end of the file shows the data, however long the title is.
-    sample = [line for line in text if line.strip()][-SAMPLE_ROWS:]
+    filled = [line for line in text if line.strip()]
+    sample = filled[-SAMPLE_ROWS:]
     sample = [line for line in sample if re.search(r"(^|[\s,;|\"])[-+.]?\d", line)] or sample
+    if filled and filled[0].isidentifier() and all(re.fullmatch(r"-?\d+(,\d+)?", line) for line in sample):
+        return None  # one name, so one column
     decimal_commas = (decimal == "," and not any('"' in line for line in sample)) or (
         2 * sum(bool(_SPACED_DECIMAL_COMMAS.fullmatch(line)) for line in sample) > len(sample)
     )

@@ -89,8 +89,11 @@ def _is_numbered_header(table: Table, row: int) -> bool:
         return not labelled_walk and _counts(cells[1:])
     if not _counts(cells) or row > 0:
         return False
-    all_fractions = all("." in cell or "e" in cell for later in below for cell in later)
-    return len(cells) > 3 or (all_fractions and (len(cells) > 1 or len(below) >= 20))
+    return len(cells) > 3 or (all(map(_fractions, below)) and (len(cells) > 1 or len(below) >= 20))
+
+
+def _fractions(cells: Sequence[str]) -> bool:
+    return all(re.search(r"[.,e]", cell) for cell in cells)
 
 
 def _counts(cells: Sequence[str]) -> bool:
@@ -115,7 +118,10 @@ def _named(names: list[str], pattern: str) -> int | None:
 def _is_label(table: Table, rows: list[int], names: list[str], column: int) -> bool:
     if _INDEX.fullmatch(names[column]) or not any(is_number(table.cell(row, column)) for row in rows):
         return True
-    return column == 0 and not names[0] and (any(names) or len(rows) > 3) and _counts(table.column(0, rows))
+    if column > 0 or names[0] or not _counts(table.column(0, rows)):
+        return False
+    # A few rows may count by chance, unless they are the only whole numbers.
+    return any(names) or len(rows) > 3 or (len(rows) > 1 and all(_fractions(table.rows[row][1:]) for row in rows))
 
 
 def _direction(

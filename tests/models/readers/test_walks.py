@@ -1,0 +1,133 @@
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+from models.readers import read_walks
+
+WALKS = [[0.5, 2.0, -1.25], [4.0, 0.75, 6.5]]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "0.5\n2\n-1.25\n",
+        "0.5,2,-1.25",
+        "0,5 2 -1,25",
+        "objective value\n0.5\n\n2\n-1.25\n",
+        "Güte\n0,5\n2\n-1,25\n",
+        "# seed 7\n# f\n5e-1\n2\n-1.25\n",
+        "Run of 3 May\nSeed:,7\n\nstep,f\n2,-1.25\n0,0.5\n1,2\n",
+        ",0\n0,0.5\n1,2.0\n2,-1.25\n",
+        "0,0.5\n1,2.0\n2,-1.25\n",
+        "time;f\n10:00;0,5\n10:01;2\n10:02;-1,25\n",
+        "step,f\n-,kW\n0,0.5\n1,2\n2,-1.25\nTotal,1.25",
+    ],
+)
+def test_one_walk(write, content):
+    assert read_walks(write(content)).tolist() == WALKS[:1]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "walk_1,walk_2\n0.5,4\n2,0.75\n-1.25,6.5\n",
+        "# a b\n0.5 4\n2 0.75\n-1.25 6.5\n",
+        "step,0,1\n0,0.5,4\n1,2,0.75\n2,-1.25,6.5\n",
+        "walk,0,1,2\n0,0.5,2,-1.25\n1,4,0.75,6.5\n",
+        "step 1;step 2;step 3\n0,5;2;-1,25\n4;0,75;6,5\n",
+        "run 1,0.5,2,-1.25\nrun 2,4,0.75,6.5\n",
+        "walk,f\na,0.5\na,2\na,-1.25\nb,4\nb,0.75\nb,6.5\n",
+        "step,walk,f\n1,0,2\n0,0,0.5\n0,1,4\n1,1,0.75\n2,0,-1.25\n2,1,6.5\n",
+    ],
+)
+def test_many_walks(write, content):
+    assert read_walks(write(content)).tolist() == WALKS
+
+
+@pytest.mark.parametrize("header", [False, True])
+@pytest.mark.parametrize("index", [False, True])
+@pytest.mark.parametrize("shape", [(3, 30), (30, 2)])
+def test_a_bare_matrix_needs_walks_in(tmp_path, header, index, shape):
+    matrix, path = np.random.default_rng(0).normal(size=shape), tmp_path / "matrix.csv"
+    pd.DataFrame(matrix).to_csv(path, header=header, index=index)
+    with pytest.raises(ValueError, match="set walks_in to rows or columns"):
+        read_walks(path)
+    np.testing.assert_array_equal(read_walks(path, walks_in="rows"), matrix)
+    np.testing.assert_array_equal(read_walks(path, walks_in="columns"), matrix.T)
+
+
+@pytest.mark.parametrize("content", ["0,1,2,3,4", "0\n1\n2\n3\n4\n"])
+def test_a_walk_that_counts_is_no_index(write, content):
+    assert read_walks(write(content)).tolist() == [[0, 1, 2, 3, 4]]
+
+
+def test_named_quantities_need_column(write):
+    path = write("step,objective,violation\n0,0.5,0\n1,2,0\n2,-1.25,1\n")
+    with pytest.raises(ValueError, match="'objective', 'violation'.*set column"):
+        read_walks(path)
+    assert read_walks(path, "obj").tolist() == WALKS[:1]
+
+
+def test_decimal_commas_or_two_columns(write):
+    path = write("3,5\n2,25\n")
+    with pytest.raises(ValueError, match="set decimal"):
+        read_walks(path)
+    assert read_walks(path, decimal=",").tolist() == [[3.5, 2.25]]
+    assert read_walks(path, decimal=".", walks_in="rows").tolist() == [[3, 5], [2, 25]]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("f\n1\nnan\n2\n", "line 3, column 1: 'nan'"),
+        ("f\nNaN\n1\n2\n", "line 2, column 1: 'NaN'"),
+        ('f\n1\n""\n2\n', "line 3, column 1"),
+        ("f\nabout 1.5\n1\n2\n", "line 2, column 1: 'about 1.5'"),
+        ("a,b\n1,oops\n3,4\n5,6\n", "line 2, column 2: 'oops'"),
+        ("a,b\n1,2\n3,inf\n", "line 3, column 2"),
+        ("a,b\n1,2\n3,4\n5\n", "line 4, column 2.*equally long"),
+        ("walk,f\n0,1\n0,2\n1,3\n", "walk '1' has 1 steps, but walk '0' has 2"),
+        ("step,f\n0,1\n1,2\n0,3\n1,4\n", "lines 2 and 4 are both step 0"),
+        ("a,b\n", "no rows of numbers"),
+    ],
+)
+def test_errors_name_the_place(write, content, message):
+    with pytest.raises(ValueError, match=message):
+        read_walks(write(content))
+
+
+def test_workbook(workbook):
+    assert read_walks(workbook(Walks=[["step", "A", "B"], *zip(range(3), *WALKS, strict=True)])).tolist() == WALKS
+
+
+def test_npy(tmp_path):
+    path = tmp_path / "walks.npy"
+    for array, walks_in, expected in [
+        (WALKS, None, WALKS),
+        (np.transpose(WALKS), "columns", WALKS),
+        ([1, 2], None, [[1, 2]]),
+    ]:
+        np.save(path, array)
+        assert read_walks(path, walks_in=walks_in).tolist() == expected
+    for array, message in [([{}], "plain numbers"), ([[1, 2], [3, np.nan]], "walk 1, step 1"), ([1j], "real numbers")]:
+        np.save(path, array)
+        with pytest.raises(ValueError, match=message):
+            read_walks(path)
+    path.write_bytes(path.read_bytes()[:-1])
+    with pytest.raises(ValueError, match="not a complete"):
+        read_walks(path)
+
+
+@pytest.mark.parametrize("engine", ["h5netcdf", "scipy"])
+def test_netcdf(tmp_path, engine):
+    path = tmp_path / "walks.nc"
+    dataset = xr.Dataset({"fitness": (("step", "walk"), np.transpose(WALKS)), "other": (("walk", "t"), WALKS)})
+    dataset.to_netcdf(path, engine=engine)
+    assert read_walks(path).tolist() == read_walks(path, "oth").tolist() == WALKS
+    dataset.assign(twin=dataset["fitness"]).to_netcdf(path, engine=engine)
+    with pytest.raises(ValueError, match="set column to one of .*'twin'"):
+        read_walks(path)
+    path.write_bytes(path.read_bytes()[:60])
+    with pytest.raises(ValueError, match="not a readable netCDF"):
+        read_walks(path)
