@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from models.readers.stamps import CLOCK, COMPACT, SERIAL, STAMP, spell_out
 from models.readers.table import SAMPLE_ROWS, Table
 from models.readers.units import normalise_unit
-from models.readers.values import is_text
+from models.readers.values import is_missing, is_number, is_text
 
 _TIME_NAME = re.compile(r"dat(e|um)|time|zeit|epoch|^(start|beginn?|von|from|t|ts)$", re.IGNORECASE)
 _END_NAME = re.compile(r"(?<![a-z])(end(e|ing|time|date|zeit|datum)?|bis|until)(?![a-z])|(^|[ _])to$", re.IGNORECASE)
-_BARE_RANGE = re.compile(r"^(\d\d?:\d\d)-\d\d?:\d\d$")  # would pass for a time with an offset
+_BARE_RANGE = re.compile(r"(.* \d\d?:\d\d)-(\d\d?:\d\d)")
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,9 @@ class Layout:
 def find_layout(table: Table) -> Layout:
     pattern, date_columns = _find_dates(table)
     first = _first_data_row(table, pattern, date_columns[0])
+    # Numbers right under a header are data whose time is faulty, not names.
+    if first > 1 and any(map(is_number, table.rows[first - 1])) and _is_header(table, first - 2, date_columns[0]):
+        first -= 1
     sample = range(first, min(first + SAMPLE_ROWS, len(table.rows)))
     width = max(len(row) for row in table.rows[max(first - 2, 0) :])
     names, units = _header(table, first, date_columns[0], width)
@@ -35,7 +38,7 @@ def find_layout(table: Table) -> Layout:
         column
         for column in range(width)
         if 2 * sum(bool(CLOCK.fullmatch(cell)) for cell in table.column(column, sample)) >= len(sample)
-    ]
+    ] or [column for column in range(width) if names[column].lower() in ("hour", "stunde")]
 
     def start_column(columns: list[int]) -> int:
         return min(columns, key=lambda column: bool(_END_NAME.search(names[column])))
@@ -56,7 +59,7 @@ def find_layout(table: Table) -> Layout:
         last -= 1
     heading = table.rows[max(first - 2, 0) : first]  # repeated where exports were joined
     rows = [row for row in range(first, last + 1) if table.rows[row] not in heading]
-    stamps = [dates[row] for row in rows]
+    stamps = _without_bare_ranges([dates[row] for row in rows])
     _check_widths(table, rows, names)
     ends = bool(_END_NAME.search(names[used[-1]])) or any(re.match(r"[^:]*[ T]24:00", stamp) for stamp in stamps)
     others = [column for column in range(width) if column not in date_columns + clock_columns]
@@ -88,16 +91,22 @@ def _first_data_row(table: Table, pattern: re.Pattern[str], column: int) -> int:
     return dated[-1]
 
 
+def _is_header(table: Table, row: int, date_column: int) -> bool:
+    cells = table.rows[row]
+    worded = not any(is_number(cell) or STAMP.fullmatch(cell) for cell in cells)
+    return len(cells) > 1 and worded and bool(_TIME_NAME.search(table.cell(row, date_column)))
+
+
 def _header(table: Table, first: int, date_column: int, width: int) -> tuple[list[str], list[str]]:
     blank = [""] * width
     upper, lower = ([*table.rows[row], *blank][:width] if row >= 0 else blank for row in (first - 2, first - 1))
     filled = [column for column in range(width) if lower[column] and column != date_column]
-    if not filled:  # at most a title
-        return blank, blank
-    marks_units = (upper[date_column] and not lower[date_column]) or any(
+    if all(is_missing(lower[column]) for column in filled):  # a title, a note or a row of dashes
+        return upper if first > 1 and _is_header(table, first - 2, date_column) else blank, blank
+    marks_units = (upper[date_column] and is_missing(lower[date_column])) or any(
         normalise_unit(lower[column]) or re.fullmatch(r"\[.*\]|\(.*\)", lower[column]) for column in filled
     )
-    if marks_units and all(upper[column] for column in filled):
+    if marks_units and all(upper[column] and not STAMP.fullmatch(upper[column]) for column in filled):
         return upper, lower
     return lower, blank
 
@@ -105,11 +114,20 @@ def _header(table: Table, first: int, date_column: int, width: int) -> tuple[lis
 def _join(dates: list[str], clocks: list[str]) -> list[str]:
     stamps, date = [], ""
     for cell, clock in zip(dates, clocks, strict=True):
+        clock += ":00" if clock.isdecimal() else ""
         # Merged cells give the date once a day.
         date = cell.removesuffix(" 00:00:00") or (date if CLOCK.fullmatch(clock) else "")
-        start = _BARE_RANGE.sub(r"\1", clock)
-        stamps.append(f"{date} {start or '(no time)'}" if date else "")
+        stamps.append(f"{date} {clock or '(no time)'}" if date else "")
     return stamps
+
+
+def _without_bare_ranges(stamps: list[str]) -> list[str]:
+    """Cut 11:00-12:00 to its start. It looks like a time with an offset, but offsets hardly ever change."""
+    matches = [_BARE_RANGE.fullmatch(stamp) for stamp in stamps]
+    ends = {match[2] for match in matches if match}
+    if len(ends) < min(len(stamps), 3):
+        return stamps
+    return [match[1] if match else stamp for match, stamp in zip(matches, stamps, strict=True)]
 
 
 def _check_widths(table: Table, rows: list[int], names: list[str]) -> None:

@@ -105,7 +105,7 @@ def _find_separator(text: list[str], decimal: str | None) -> str | None:
     sample = [line for line in sample if re.search(r"(^|[\s,;|\"])[-+.]?\d", line)] or sample
     if filled and filled[0].isidentifier() and all(re.fullmatch(r"-?\d+(,\d+)?", line) for line in sample):
         return None  # one name, so one column
-    decimal_commas = (decimal == "," and not any('"' in line for line in sample)) or (
+    decimal_commas = (decimal == "," and not any(re.search(r'"|:\d\d,', line) for line in sample)) or (
         2 * sum(bool(_SPACED_DECIMAL_COMMAS.fullmatch(line)) for line in sample) > len(sample)
     )
     for separator in "\t; |" if decimal_commas else "\t;,| ":

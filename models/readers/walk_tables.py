@@ -9,7 +9,7 @@ from models.readers.table import SAMPLE_ROWS, Table, choose_name, listed
 from models.readers.values import is_number, is_text, parse_numbers
 
 _WALK = r"(walk|run|chain|lauf|seed|trial|rep(lica(te)?|etition)?)"
-_STEP = r"(step|schritt|iter(ation)?|t|time|zeit)"
+_STEP = r"(step|schritt|iter(ation)?|eval(uation)?|generation|t|time|zeit)"
 _NUMBERED = r"s?([ _.-]?(id|no|nr|number|index))?\.?"
 _INDEX = re.compile(r"index|idx|id|i|nr\.?|no\.?|#|unnamed: 0", re.IGNORECASE)
 
@@ -20,6 +20,7 @@ def walks_of_table(table: Table, column: str | None, walks_in: str | None, decim
         _check_commas_separate(table, rows)
     walk, step = _named(names, _WALK), _named(names, _STEP)
     columns = [c for c in range(len(names)) if c not in (walk, step)]
+    ordered_by = None if step is None or names[step].lower() in ("t", "time", "zeit") else step  # clocks run unevenly
     if len(columns) > 1:
         columns = [c for c in columns if not _is_label(table, rows, names, c)]
     if column is not None:
@@ -33,10 +34,10 @@ def walks_of_table(table: Table, column: str | None, walks_in: str | None, decim
     if len(set(walk_ids)) < len(walk_ids):
         if len(columns) > 1:
             raise ValueError(f"several columns hold values; set column to one of {listed(names[c] for c in columns)}")
-        return _long_form(table, rows, walk_ids, step, columns[0], decimal)
+        return _long_form(table, rows, walk_ids, ordered_by, columns[0], decimal)
     walks_in = walks_in or _direction(table, rows, names, columns, walk, step)
-    if step is not None and walks_in == "columns":
-        rows = _in_step_order(table, rows, step)
+    if ordered_by is not None and walks_in == "columns":
+        rows = _in_step_order(table, rows, ordered_by)
     matrix = _values(table, rows, columns, decimal)
     return np.ascontiguousarray(matrix.T) if walks_in == "columns" else matrix
 
@@ -63,7 +64,8 @@ def _header_and_rows(table: Table) -> tuple[list[str], list[int]]:
     while first and not any(
         is_text(cell) and not re.search(r"^\W*\d|\d[.,]\d", cell) for cell in table.rows[first - 1]
     ):
-        if _is_numbered_header(table, first - 1) or (first == 1 and any(map(is_text, table.rows[0][1:]))):
+        dashes = len(table.rows[first - 1]) > 1 and set(table.rows[first - 1]) <= {"", "-"}  # a row of units
+        if dashes or _is_numbered_header(table, first - 1) or (first == 1 and any(map(is_text, table.rows[0][1:]))):
             break
         first -= 1
     rows = list(range(first, count))
@@ -76,6 +78,7 @@ def _header_and_rows(table: Table) -> tuple[list[str], list[int]]:
     names = headings[-1] if headings else []
     if table.separator == " " and len(names) != width:  # a sentence
         names = []
+    width = max(width, len(names)) if table.separator else width
     return [*names, *[""] * width][:width], rows
 
 
@@ -89,7 +92,11 @@ def _is_numbered_header(table: Table, row: int) -> bool:
         return not labelled_walk and _counts(cells[1:])
     if not _counts(cells) or row > 0:
         return False
-    return len(cells) > 3 or (all(map(_fractions, below)) and (len(cells) > 1 or len(below) >= 20))
+    return _beyond_chance(cells) or (all(map(_fractions, below)) and (len(cells) > 1 or len(below) >= 20))
+
+
+def _beyond_chance(counter: Sequence[str]) -> bool:
+    return len(counter) >= (4 if counter[0] == "0" else 10)  # programs count from 0, small examples from 1
 
 
 def _fractions(cells: Sequence[str]) -> bool:
@@ -116,12 +123,15 @@ def _named(names: list[str], pattern: str) -> int | None:
 
 
 def _is_label(table: Table, rows: list[int], names: list[str], column: int) -> bool:
-    if _INDEX.fullmatch(names[column]) or not any(is_number(table.cell(row, column)) for row in rows):
+    if _INDEX.fullmatch(names[column]):
         return True
+    if not any(is_number(table.cell(row, column)) for row in rows):
+        return not names[column] or any(map(is_text, table.column(column, rows)))  # else a walk is missing
     if column > 0 or names[0] or not _counts(table.column(0, rows)):
         return False
     # A few rows may count by chance, unless they are the only whole numbers.
-    return any(names) or len(rows) > 3 or (len(rows) > 1 and all(_fractions(table.rows[row][1:]) for row in rows))
+    whole_alone = len(rows) > 1 and all(_fractions(table.rows[row][1:]) for row in rows)
+    return any(names) or whole_alone or _beyond_chance(table.column(0, rows))
 
 
 def _direction(
@@ -139,7 +149,7 @@ def _direction(
         )
     if step is None and (re.fullmatch(_STEP, min(stems)) or re.match(_WALK, table.rows[rows[0]][0], re.IGNORECASE)):
         return "rows"
-    if step is not None or len(stems) > 1 or re.fullmatch(_WALK, min(stems)):
+    if step is not None or len(stems) > 1 or re.fullmatch(f"{_WALK}|w|series", min(stems)):
         return "columns"
     raise ValueError(
         f"{len(rows)} rows of {len(columns)} values may be {len(rows)} walks or {len(columns)}; "
@@ -167,16 +177,19 @@ def _long_form(
 
 
 def _in_step_order(table: Table, rows: list[int], step: int) -> list[int]:
-    if not all(re.fullmatch(r"\d+(\.0)?", cell) for cell in table.column(step, rows)):  # such as clock times
+    if not all(re.fullmatch(r"\d+(\.0)?", cell) for cell in table.column(step, rows)):
         return rows
     steps = np.array(table.column(step, rows), dtype=float)
     order = np.argsort(steps, kind="stable")
-    for i in np.flatnonzero(np.diff(steps[order]) == 0)[:1]:
+    strides = np.diff(steps[order])
+    for i in np.flatnonzero(strides == 0)[:1]:
         first, second = (table.lines[rows[position]] for position in order[i : i + 2])
         raise ValueError(
             f"lines {first} and {second} are both step {steps[order[i]]:.0f}; "
             "if they belong to different walks, add a column named walk"
         )
+    for i in np.flatnonzero(strides > strides.min(initial=np.inf))[:1]:
+        raise ValueError(f"line {table.lines[rows[order[i]]]}: the step after {steps[order[i]]:.0f} is missing")
     return [rows[position] for position in order]
 
 

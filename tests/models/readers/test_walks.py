@@ -32,6 +32,7 @@ def test_one_walk(write, content):
     "content",
     [
         "walk_1,walk_2\n0.5,4\n2,0.75\n-1.25,6.5\n",
+        "step,a,b\n-,-,-\n0,0.5,4\n1,2,0.75\n2,-1.25,6.5\n",
         "# a b\n0.5 4\n2 0.75\n-1.25 6.5\n",
         "step,0,1\n0,0.5,4\n1,2,0.75\n2,-1.25,6.5\n",
         "walk,0,1,2\n0,0.5,2,-1.25\n1,4,0.75,6.5\n",
@@ -89,6 +90,8 @@ def test_decimal_commas_or_two_columns(write):
         ("a,b\n1,2\n3,4\n5\n", "line 4, column 2.*equally long"),
         ("walk,f\n0,1\n0,2\n1,3\n", "walk '1' has 1 steps, but walk '0' has 2"),
         ("step,f\n0,1\n1,2\n0,3\n1,4\n", "lines 2 and 4 are both step 0"),
+        ("step,f\n0,1\n1,2\n3,3\n", "line 3: the step after 1 is missing"),
+        ("a,b\n1,\n2,\n", "line 2, column 2: a value is missing"),
         ("a,b\n", "no rows of numbers"),
     ],
 )
