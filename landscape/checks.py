@@ -1,0 +1,70 @@
+"""Argument checks whose errors name the cause."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+
+def whole(name: str, value: Any, minimum: int = 1, maximum: int | None = None) -> int:
+    """`value` as an int within the bounds."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0:
+        raise ValueError(f"{name} must be a whole number, got {value!r}")
+    number = int(value)  # type: ignore[call-overload]
+    if number < minimum:
+        raise ValueError(f"{name} must be at least {minimum}, got {number}")
+    if maximum is not None and number > maximum:
+        raise ValueError(f"{name} is {number:,}, past the limit of {maximum:,}")
+    return number
+
+
+def real(
+    name: str, value: Any, minimum: float = -math.inf, maximum: float = math.inf, *, positive: bool = False
+) -> float:
+    """`value` as a finite float within the bounds."""
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
+        raise ValueError(f"{name} must be a finite number, got {value!r}")
+    number = float(value)
+    if positive and number <= 0:
+        raise ValueError(f"{name} must be positive, got {number:g}")
+    if not minimum <= number <= maximum:
+        allowed = f"at least {minimum:g}" if maximum == math.inf else f"between {minimum:g} and {maximum:g}"
+        raise ValueError(f"{name} must be {allowed}, got {number:g}")
+    return number
+
+
+def finite_array(name: str, values: Any) -> np.ndarray:
+    """`values` as an array of real numbers, in their own dtype."""
+    if np.ma.is_masked(values):
+        raise ValueError(f"{name} has masked values")
+    try:
+        array = np.asarray(values)
+    except ValueError as error:
+        raise ValueError(f"{name} must be a rectangular array of numbers") from error
+    if array.dtype.kind not in "biuf":
+        raise ValueError(f"{name} must hold real numbers, got {array.dtype}")
+    if array.dtype.kind == "f" and not np.isfinite(array).all():
+        place = tuple(int(index) for index in np.argwhere(~np.isfinite(array))[0])
+        found = "NaN" if np.isnan(array[place]) else "an infinite value"
+        raise ValueError(f"{name} must be finite, but holds {found}" + (f" at index {list(place)}" if place else ""))
+    return array
+
+
+def one_of(what: str, name: Any, known: Iterable[str]) -> str:
+    """`name`, if it is known; the error suggests the nearest spelling."""
+    choices = list(known)
+    if isinstance(name, str) and name in choices:
+        return name
+    near = difflib.get_close_matches(str(name), choices, n=1)
+    hint = f"did you mean {near[0]!r}?" if near else f"choose from {', '.join(choices) or 'nothing'}"
+    raise ValueError(f"unknown {what} {name!r}; {hint}")
+
+
+def read_only(values: Any, dtype: Any = None) -> np.ndarray:
+    """A contiguous copy that cannot change after it was checked."""
+    array = np.array(values, dtype=dtype, order="C")
+    array.flags.writeable = False
+    return array

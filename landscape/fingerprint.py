@@ -1,0 +1,152 @@
+"""A digest of what an object would compute, equal across processes, so that stale results are never reused."""
+
+import functools
+import hashlib
+import os
+import sys
+import sysconfig
+import types
+import uuid
+from collections.abc import Iterator, Mapping
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+_ATOMS = (type(None), bool, int, float, complex, str, bytes, range, slice, type(...), np.generic, np.dtype, PurePath)
+_STANDARD_LIBRARY = sysconfig.get_path("stdlib") + os.sep
+
+
+def fingerprint(*values: Any, follow_installed: bool = False) -> str:
+    """Hash data by content, and functions by their code and all that it refers to.
+
+    Installed packages count by name and version, unless `follow_installed` is set.
+    """
+    digest = _Digest(follow_installed)
+    digest.add(values)
+    return digest.hash.hexdigest()[:20]
+
+
+def names_used(code: types.CodeType) -> Iterator[str]:
+    """Global and attribute names in a code object and those nested in it."""
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            yield from names_used(constant)
+
+
+def _is_installed(module_name: str | None) -> bool:
+    package = (module_name or "").partition(".")[0]
+    if package == "landscape" or package in sys.builtin_module_names:
+        return True
+    path = getattr(sys.modules.get(package), "__file__", None) or ""
+    return package != "__main__" and (path.startswith(_STANDARD_LIBRARY) or "-packages" + os.sep in path)
+
+
+class _Digest:
+    def __init__(self, follow_installed: bool) -> None:
+        self.hash = hashlib.sha256()
+        self.follow_installed = follow_installed
+        self.open: list[int] = []  # objects being visited, to end cycles
+        self.done: set[Any] = set()  # functions and classes count once, however often they are met
+
+    def text(self, *parts: Any) -> None:
+        self.hash.update(repr(parts).encode())
+
+    def add(self, value: Any) -> None:
+        if isinstance(value, _ATOMS):
+            self.text(value)
+        elif id(value) in self.open:
+            self.text("cycle", self.open.index(id(value)))
+        else:
+            self.open.append(id(value))
+            self.add_compound(value)
+            self.open.pop()
+
+    def add_compound(self, value: Any) -> None:
+        if isinstance(value, np.ndarray):
+            self.text(value.dtype.str, value.shape)
+            self.add(value.tolist()) if value.dtype.hasobject else self.hash.update(value.tobytes())
+        elif isinstance(value, tuple | list):
+            self.text("sequence", len(value), getattr(value, "_fields", None))
+            for item in value:
+                self.add(item)
+        elif isinstance(value, Mapping):
+            self.add(list(value.items()))
+        elif isinstance(value, set | frozenset):
+            self.text(sorted(fingerprint(item) for item in value))
+        elif isinstance(value, types.CodeType):
+            self.text(value.co_code, value.co_names, value.co_argcount, value.co_exceptiontable)
+            self.add(value.co_consts)
+        elif isinstance(value, types.ModuleType):
+            self.add_name(value.__name__, "")
+        elif isinstance(value, types.FunctionType):
+            self.add_function(value)
+        elif isinstance(value, type):
+            self.add_class(value)
+        else:
+            self.add_object(value)
+
+    def add_name(self, module_name: str | None, name: str) -> None:
+        package = sys.modules.get((module_name or "").partition(".")[0])
+        self.text(module_name, name, str(getattr(package, "__version__", "")))
+
+    def add_function(self, function: types.FunctionType) -> None:
+        self.add([cell.cell_contents for cell in function.__closure__ or ()])
+        if _is_installed(function.__module__) and not self.follow_installed:
+            self.add_name(function.__module__, function.__qualname__)
+            return
+        self.add((function.__code__, function.__defaults__, function.__kwdefaults__))
+        if function in self.done:
+            return
+        self.done.add(function)
+        names = sorted(set(names_used(function.__code__)))
+        for name in names:
+            if name in function.__globals__:
+                self.add_global(function.__globals__[name], names)
+
+    def add_global(self, value: Any, names: list[str]) -> None:
+        self.add(value)
+        if isinstance(value, types.ModuleType) and not _is_installed(value.__name__):
+            self.add([vars(value)[name] for name in names if name in vars(value)])
+
+    def add_class(self, cls: type) -> None:
+        if _is_installed(cls.__module__):
+            self.add_name(cls.__module__, cls.__qualname__)
+            return
+        self.text(cls.__qualname__)
+        if cls not in self.done:
+            self.done.add(cls)
+            self.add(cls.__bases__)
+            for name, member in vars(cls).items():
+                if name in ("__init__", "__post_init__", "__call__") or not name.startswith(("__", "_abc")):
+                    self.add((name, member))
+
+    def add_object(self, value: Any) -> None:
+        if hasattr(value, "__fingerprint__"):
+            self.add(value.__fingerprint__())
+        elif isinstance(value, types.MethodType):
+            self.add((value.__func__, value.__self__))
+        elif isinstance(value, property):
+            self.add(value.fget)
+        elif isinstance(value, functools.cached_property):
+            self.add(value.func)
+        elif hasattr(value, "__wrapped__") and not hasattr(value, "__array_function__"):
+            self.add(value.__wrapped__)  # numba dispatchers, functools caches, static and class methods
+        elif callable(value) and hasattr(value, "__name__") and _is_installed(type(value).__module__):
+            self.add_name(getattr(value, "__module__", None), value.__name__)  # ufuncs and built-in functions
+        elif type(value).__module__.startswith("pandas") and hasattr(value, "index") and hasattr(value, "attrs"):
+            self.add((value.to_numpy(), value.index, list(getattr(value, "columns", ())), value.attrs))
+        elif type(value).__module__.startswith("pandas") and hasattr(value, "values"):
+            self.add((np.asarray(value.values), str(value.dtype)))
+        else:
+            self.add_state(value)
+
+    def add_state(self, value: Any) -> None:
+        try:
+            recipe = value.__reduce_ex__(4)
+        except Exception:  # an opaque object could have changed in any way, so it never equals an earlier one
+            self.text(uuid.uuid4())
+            return
+        self.add(type(value))
+        self.add(recipe if isinstance(recipe, str) else [list(p) if isinstance(p, Iterator) else p for p in recipe[1:]])

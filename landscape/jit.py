@@ -1,0 +1,52 @@
+"""numba with the project's settings, and the two primitives it lacks."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numba
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.extending import intrinsic
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile on first call, without the GIL, and keep the result on disk where a folder is writable."""
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # numba found no writable cache folder
+        return numba.njit(**options)(function)
+
+
+def inlined(function: Callable[..., Any], *, allocates: bool = False) -> Any:
+    """A piece of a kernel. Counting references to arrays would cost more than a whole step, so it is off."""
+    options: dict[str, Any] = {"forceinline": True, "error_model": "numpy", "_nrt": allocates}
+    return numba.njit(**options)(function)
+
+
+@intrinsic
+def high_word(_context: Any, left: Any, right: Any) -> Any:
+    """The upper 64 bits of the product of two uint64."""
+
+    def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
+        wide = ir.IntType(128)
+        product = builder.mul(builder.zext(values[0], wide), builder.zext(values[1], wide))
+        return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
+
+    return types.uint64(types.uint64, types.uint64), generate
+
+
+@intrinsic(prefer_literal=True)
+def stack_memory(_context: Any, size: Any, dtype: Any) -> Any:
+    """A pointer to `size` items on the stack, which LLVM knows to overlap with no array, so loops vectorise."""
+    if not isinstance(size, types.IntegerLiteral):
+        return None
+
+    def generate(context: Any, builder: Any, _signature: Any, _values: Any) -> Any:
+        item = context.get_data_type(dtype.dtype)
+        block = cgutils.alloca_once(builder, ir.ArrayType(item, size.literal_value))
+        block.align = math.gcd(64, size.literal_value * 8)
+        return builder.bitcast(block, item.as_pointer())
+
+    return types.CPointer(dtype.dtype)(size, dtype), generate
