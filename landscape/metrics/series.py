@@ -1,0 +1,68 @@
+"""What all metrics share: input checks, batching over leading axes, and the DataArray layer."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from landscape.checks import finite_array
+from landscape.labels import describe
+
+
+def _check_length(name: str, length: int, needed: int) -> None:
+    if length < needed:
+        raise ValueError(f"the series is too short: {name} needs at least {needed} points, got {length}")
+
+
+def as_rows(name: str, series: Any, needed: int) -> tuple[np.ndarray, tuple[int, ...]]:
+    """A checked series as floats (row, step), and its leading shape. float32 stays, as it rounds more coarsely."""
+    array = finite_array("the series", series)
+    _check_length(name, array.shape[-1] if array.ndim else 1, needed)
+    dtype = np.float32 if array.dtype == np.float32 else np.float64
+    return np.ascontiguousarray(array.reshape(-1, array.shape[-1]), dtype), array.shape[:-1]
+
+
+def step_dimension(series: xr.DataArray) -> Any:
+    """The dimension that runs along the walk."""
+    if not series.ndim:
+        raise ValueError("the series is too short: it is a single number")
+    return "step" if "step" in series.dims else series.dims[-1]
+
+
+def along_steps(
+    name: str,
+    function: Callable[..., np.ndarray],
+    series: Sequence[Any],
+    needed: int,
+    new_axes: dict[str, np.ndarray] | None = None,
+    dtype: Any = np.float64,
+) -> Any:
+    """Apply `function`, which maps (row, step) arrays to (row, *new_axes), to series of any kind and shape."""
+    axes = new_axes or {}
+
+    def on_arrays(*arrays: Any) -> Any:
+        checked = [as_rows(name, array, needed) for array in arrays]
+        if len({(rows.shape, leading) for rows, leading in checked}) > 1:
+            raise ValueError(f"{name} needs series of one shape, got {[np.shape(array) for array in arrays]}")
+        result = function(*(rows for rows, _ in checked))
+        return result.reshape(checked[0][1] + tuple(map(len, axes.values()))).astype(dtype, copy=False)[()]
+
+    labelled = next((one for one in series if isinstance(one, xr.DataArray)), None)
+    if labelled is None:
+        return on_arrays(*series)
+    dimension = step_dimension(labelled)
+    _check_length(name, labelled.sizes[dimension], needed)
+    result = xr.apply_ufunc(
+        on_arrays,
+        *series,
+        input_core_dims=[[dimension]] * len(series),
+        output_core_dims=[list(axes)],
+        exclude_dims={dimension},
+        dask="parallelized",
+        output_dtypes=[dtype],
+        dask_gufunc_kwargs={"allow_rechunk": True, "output_sizes": {axis: len(at) for axis, at in axes.items()}},
+        keep_attrs=False,
+    )
+    coordinates = {axis: (axis, values, describe(axis)) for axis, values in axes.items()}
+    return result.assign_coords(coordinates).rename(name).assign_attrs(describe(name))
