@@ -1,0 +1,108 @@
+"""The fast path: Eq. 6 walks on a stepwise problem, with successive points of one walk as SIMD lanes.
+
+Points of one walk share their instance, so all that depends on the interval alone is the same in every lane. Failed
+lanes are dropped as the intervals go by, and moves are only made for words that some lane reaches.
+"""
+
+from typing import Any
+
+import numpy as np
+from numba import carray
+
+from landscape.jit import stack_memory
+from landscape.stepwise.compiler import LANE_STATES, LANES, STATE_SIZE, step
+from landscape.streams import random_word
+from landscape.walks.packed import Packing, move_word, moved, pack
+
+
+def walk_in_lanes(
+    keys: np.ndarray,
+    starts: np.ndarray,
+    initial_states: np.ndarray,
+    data: Any,
+    counts: np.ndarray,
+    layout: Packing,
+    shares: np.ndarray,
+) -> None:
+    """Fill `shares` (walk, step) with partial feasibility."""
+    intervals, steps, fields = counts.size, shares.shape[1], 64 // layout.bits
+    word_count = (intervals + fields - 1) // fields
+    mask = (np.uint64(1) << np.uint64(layout.bits)) - np.uint64(1)
+    packed_counts = np.array([pack(counts, word, layout.bits) for word in range(word_count)])
+    share_of = np.arange(intervals + 1) / intervals
+    position, position_step = np.empty(word_count, np.uint64), np.empty(word_count, np.int64)
+
+    state = carray(stack_memory(STATE_SIZE, np.float64), STATE_SIZE)
+    states = carray(stack_memory(LANE_STATES, np.float64), (STATE_SIZE, LANES))
+    path = carray(stack_memory(LANES, np.uint64), LANES)  # the current word at each step of the batch
+    words = carray(stack_memory(LANES, np.uint64), LANES)  # the same, for the lanes still in use
+    lane_step = carray(stack_memory(LANES, np.uint64), LANES)
+    prefix = carray(stack_memory(LANES, np.int64), LANES)
+    survivors = carray(stack_memory(LANES, np.uint64), LANES)
+
+    for walk in range(keys.size):
+        for word in range(word_count):
+            position[word], position_step[word] = pack(starts[walk], word, layout.bits), 0
+        for first in range(0, steps, LANES):
+            size = lanes = min(LANES, steps - first)
+            result = shares[walk, first : first + size]
+            for lane in range(lanes):
+                lane_step[lane], prefix[lane] = lane, 0
+            for entry in range(STATE_SIZE):
+                for lane in range(lanes):
+                    states[entry, lane] = initial_states[walk, entry]
+
+            word, field = 0, 0
+            for interval in range(intervals):
+                if field == 0:
+                    key, levels, tops = random_word(keys[walk], word), position[word], packed_counts[word]
+                    for missed in range(position_step[word], first):
+                        levels = moved(levels, move_word(key, missed, layout.half_moves), tops, layout)
+                    for offset in range(size):
+                        path[offset] = levels
+                        levels = moved(levels, move_word(key, first + offset, layout.half_moves), tops, layout)
+                    position[word], position_step[word] = levels, first + size
+                    for lane in range(lanes):
+                        words[lane] = path[lane_step[lane]]
+
+                shift, alive = np.uint64(field * layout.bits), 0
+                for lane in range(lanes):
+                    for entry in range(STATE_SIZE):
+                        state[entry] = states[entry, lane]
+                    reached = prefix[lane]
+                    violation = step(state, interval, np.int64((words[lane] >> shift) & mask), data)
+                    # One test, not two: LLVM would otherwise copy the rest of the loop into each return of the step.
+                    passed = (np.int64(violation) | (interval - reached)) == 0
+                    for entry in range(STATE_SIZE):  # a failed lane keeps its last feasible state
+                        states[entry, lane] = state[entry] if passed else states[entry, lane]
+                    prefix[lane] = reached + passed
+                    alive += passed
+                field += 1
+                if field == fields:
+                    word, field = word + 1, 0
+
+                if alive == 0:
+                    break
+                if 2 * alive < lanes:
+                    kept = np.uint64(0)
+                    for lane in range(lanes):
+                        result[lane_step[lane]] = share_of[np.uint64(prefix[lane])]
+                        survivors[kept] = lane
+                        kept += np.uint64(prefix[lane] > interval)
+                    # Whole vectors are cheaper than a scalar remainder; the padding repeats the last lane.
+                    lanes = min((alive + 7) & ~7, lanes)
+                    for lane in range(alive):
+                        source = survivors[lane]
+                        lane_step[lane], words[lane], prefix[lane] = lane_step[source], words[source], interval + 1
+                        for entry in range(STATE_SIZE):
+                            states[entry, lane] = states[entry, source]
+                    for lane in range(alive, lanes):
+                        lane_step[lane], words[lane], prefix[lane] = (
+                            lane_step[alive - 1],
+                            words[alive - 1],
+                            interval + 1,
+                        )
+                        for entry in range(STATE_SIZE):
+                            states[entry, lane] = states[entry, alive - 1]
+            for lane in range(lanes):
+                result[lane_step[lane]] = share_of[np.uint64(prefix[lane])]

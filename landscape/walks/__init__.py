@@ -1,0 +1,1 @@
+"""Moves, and the one loop that makes walks from them."""
