@@ -1,0 +1,178 @@
+"""The ant colony: construct, evaluate, deposit."""
+
+import math
+import time
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from landscape.adapters import as_stepwise
+from landscape.checks import one_of, real, whole
+from landscape.limits import check_memory, limited
+from landscape.solvers.construction import MAX_BACKTRACKS, Ants
+from landscape.solvers.local_search import LocalSearch
+from landscape.solvers.objective import Scorer
+from landscape.solvers.pheromone import Pheromone
+from landscape.solvers.priority import priority_weights
+from landscape.solvers.results import Run
+from landscape.stepwise.problem import Stepwise
+from landscape.streams import Purpose, stream_keys
+
+_SMALLEST_F = 1e-6  # a perfect schedule deposits much, but not infinitely much
+_ANTS_BEFORE_GIVING_UP = 10
+_P_BEST = 0.05  # of the max-min system: the chance that a converged colony's wheel rebuilds its best schedule
+
+
+@dataclass(frozen=True)
+class _Parameters:
+    alpha: float
+    beta: float
+    gamma: float
+    kappa: float
+    rho: float
+    mu: float
+    variant: str
+
+    def __post_init__(self) -> None:
+        for name, maximum in {"alpha": 10, "beta": 10, "gamma": 1, "kappa": 1, "rho": 1}.items():
+            real(name, getattr(self, name), 0, maximum)
+        real("mu", self.mu, 1e-9)
+        one_of("variant", self.variant, ("ant_system", "max_min"))
+
+
+class _Best(NamedTuple):
+    cost: float
+    value: float
+    schedule: np.ndarray
+
+
+class _Learning:
+    """Turns the costs of an iteration into pheromone."""
+
+    def __init__(self, problem: Stepwise, parameters: _Parameters, ants: int, has_floor: bool) -> None:
+        self.parameters, self.has_floor, self.worst_cost = parameters, has_floor, -math.inf
+        self.depositing = max(1, round(parameters.kappa * ants))
+        self.pheromone = Pheromone(
+            problem.intervals, float(parameters.mu), parameters.rho + 0.0, parameters.alpha + 0.0
+        )
+        self.root_length, self.updates = math.sqrt(problem.intervals), 0
+        keep = _P_BEST ** (1 / problem.intervals)
+        odds = min(1.0, (1 - keep) / (keep * (problem.space.counts.mean() - 1)))
+        self.min_to_max = odds ** (1 / max(parameters.alpha, 0.1))
+
+    def deposits(self, costs: np.ndarray, best: _Best) -> np.ndarray:
+        """1/F, where F is the cost over the root of the schedule length.
+
+        A function has no known best value. Its best schedule so far deposits the schedule length, which keeps the
+        choices an ant gets wrong at about one, and its worst deposits half of that.
+        """
+        if not self.has_floor:
+            costs = (1 + (costs - best.cost) / ((self.worst_cost - best.cost) or 1.0)) / self.root_length
+        return self.root_length / np.maximum(costs, _SMALLEST_F * self.root_length)
+
+    def update(self, schedules: np.ndarray, costs: np.ndarray, best: _Best) -> None:
+        if not self.has_floor:
+            self.worst_cost = max(self.worst_cost, costs.max())
+        self.updates += 1
+        if self.parameters.variant == "ant_system":
+            chosen = costs.argsort(kind="stable")[: self.depositing]
+            self.pheromone.update(schedules[chosen], self.deposits(costs[chosen], best), float(self.parameters.mu))
+            return
+        # Max-min: one ant deposits, so no edge can pass the best schedule's deposit, where all edges start.
+        highest, deposit = self.deposits(np.array([best.cost, costs.min()]), best)
+        if self.updates == 1:
+            self.pheromone.common = highest
+        schedule, deposit = (schedules[costs.argmin()], deposit) if self.updates % 5 else (best.schedule, highest)
+        self.pheromone.update(schedule[None], np.array([deposit]), highest * self.min_to_max)
+
+
+def ant_colony(
+    problem: Stepwise,
+    objective: Any = None,
+    *,
+    ants: int = 10,
+    iterations: int | None = None,
+    evaluations: int | None = None,
+    seconds: float | None = None,
+    seed: int = 0,
+    instance: int = 0,
+    priority: Any = "none",
+    local_search: bool = False,
+    variant: str = "ant_system",
+    alpha: float = 0.82,
+    beta: float = 0.87,
+    gamma: float = 0.5,
+    kappa: float = 0.145,
+    rho: float = 0.51,
+    mu: float = 0.12,
+    max_backtracks: int = MAX_BACKTRACKS,
+) -> Run:
+    """Optimise an `Objective`, or minimise a function of a schedule, with ants that only build feasible schedules.
+
+    It stops at the first budget reached (1000 iterations if none is given) or at Ctrl-C, and returns the best so far.
+    `NoFeasibleSchedule` is raised if there is none. `seed` and `instance` fix the problem's random parts as well.
+    `priority` is "none", "highest", "objective", a table or a function (problem, objective) that gives one.
+    `variant` is "ant_system" or "max_min". An ant gives up after `max_backtracks`.
+    """
+    parameters, ants = _Parameters(alpha, beta, gamma, kappa, rho, mu, variant), limited("ants", ants)
+    iterations = 1000 if iterations is None and evaluations is None and seconds is None else iterations
+    most_iterations = math.inf if iterations is None else whole("iterations", iterations)
+    most_evaluations = math.inf if evaluations is None else whole("evaluations", evaluations, ants)
+    most_seconds = math.inf if seconds is None else real("seconds", seconds, positive=True)
+    if seconds is None:
+        check_memory(
+            "the run's record", min(most_iterations, most_evaluations / ants) * (16 * ants + 200), "stop sooner"
+        )
+    problem = as_stepwise(problem, "ant_colony").instance(seed, instance)
+    scorer = Scorer(problem, objective)
+    weights = priority_weights(priority, problem, scorer.tabular or objective, beta)
+    key = stream_keys(seed, Purpose.SOLVER, [whole("instance", instance, 0)])[0]
+    team = Ants(problem, ants, key, whole("max_backtracks", max_backtracks, 0))
+    learning = _Learning(problem, parameters, ants, has_floor=scorer.tabular is not None)
+    search = LocalSearch(problem, scorer, team.stream) if local_search else None
+
+    best = _Best(math.inf, math.nan, np.empty(0, np.int16))
+    record: list[tuple[float, np.ndarray]] = []
+    spent, gave_up, stopped, started = 0, 0, "", time.monotonic()
+    try:
+        while not stopped:
+            schedules = team.construct(weights, learning.pheromone, float(gamma))
+            spent, gave_up = spent + ants, gave_up + ants - len(schedules)
+            hopeless = not len(schedules) and not best.schedule.size and gave_up >= _ANTS_BEFORE_GIVING_UP
+            if hopeless and not len(schedules := team.scout()):
+                break
+            if len(schedules):
+                values = scorer.evaluate(schedules)
+                costs = scorer.costs(values)
+                leader = costs.argmin()
+                if search:
+                    values[leader], calls = search.improve(schedules[leader], values[leader], most_evaluations - spent)
+                    costs, spent = scorer.costs(values), spent + calls
+                if costs[leader] < best.cost:
+                    best = _Best(costs[leader], values[leader], schedules[leader].copy())
+                learning.update(schedules, costs, best)
+            record.append((best.value, team.trails.backtracks.copy()))
+            if len(record) >= most_iterations:
+                stopped = "iterations"
+            elif spent + ants > most_evaluations:
+                stopped = "evaluations"
+            elif time.monotonic() - started >= most_seconds:
+                stopped = "seconds"
+    except KeyboardInterrupt:
+        if not best.schedule.size:
+            raise
+        stopped = "interrupted"
+    if not best.schedule.size:
+        raise team.failure()
+    return Run(
+        schedule=best.schedule.astype(np.int64),
+        objective=float(best.value),
+        problem=problem,
+        stopped=stopped,
+        evaluations=spent,
+        convergence=np.array([value for value, _ in record]),
+        backtracks=np.array([counts for _, counts in record], np.int64).reshape(-1, ants),
+        backtracks_by_interval=team.trails.by_interval,
+        gave_up=gave_up,
+    )

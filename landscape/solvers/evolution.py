@@ -1,0 +1,78 @@
+"""The rival: CMA-ES on a relaxation, with rounding and two penalties."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+
+from landscape.adapters import as_stepwise
+from landscape.checks import real, whole
+from landscape.solvers.objective import Scorer
+from landscape.solvers.results import Run
+from landscape.stepwise.problem import Stepwise
+from landscape.streams import Purpose, generator, stream_keys
+
+
+def _import_cma() -> Any:
+    try:
+        with warnings.catch_warnings():  # importing it changes the warning filters
+            import cma
+    except ImportError as error:
+        raise ImportError('cma_es needs the package cma: run "pip install cma"') from error
+    return cma
+
+
+def cma_es(
+    problem: Stepwise,
+    objective: Any = None,
+    *,
+    evaluations: int = 20_000,
+    seed: int = 0,
+    instance: int = 0,
+    prefix_weight: float = 1.0,
+    range_weight: float = 1.0,
+    sigma: float = 0.3,
+    population_factor: float = 1.0,
+) -> Run:
+    """Minimise cost + `prefix_weight` · (1 − partial feasibility) + `range_weight` · distance outside the levels.
+
+    Coordinates run from 0 (lowest level) to 1 (highest) and are rounded to levels. A converged search restarts until
+    the budget is spent. The result is the best feasible schedule seen or, failing that, the best by penalised cost:
+    check `run.feasible`.
+    """
+    cma, problem = _import_cma(), as_stepwise(problem, "cma_es").instance(seed, instance)
+    scorer, tops = Scorer(problem, objective), problem.space.counts - 1
+    weights = real("prefix_weight", prefix_weight, 0), real("range_weight", range_weight, 0)
+    whole("intervals, for cma_es,", problem.intervals, 2, 5000)
+    size = round((4 + 3 * math.log(problem.intervals)) * real("population_factor", population_factor, 0.7, 1000))
+    generations, sigma = whole("evaluations", evaluations, size) // size, real("sigma", sigma, positive=True)
+    rng = generator(stream_keys(seed, Purpose.SOLVER, [whole("instance", instance, 0)])[0])
+    # A seed of NaN and our own normal numbers keep cma away from NumPy's global generator.
+    options = {"seed": math.nan, "randn": lambda *shape: rng.standard_normal(shape), "popsize": size, "verbose": -9}
+
+    best: tuple[tuple[bool, float], float, np.ndarray] = ((True, math.inf), math.nan, np.empty(0))
+    convergence: list[float] = []
+    search, stopped = None, "evaluations"
+    try:
+        for _ in range(generations):
+            if search is None or search.stop():
+                search = cma.CMAEvolutionStrategy(rng.uniform(size=problem.intervals), sigma, dict(options))
+            candidates = search.ask()
+            levels = np.array(candidates) * tops
+            schedules = np.clip(np.rint(levels), 0, tops).astype(np.int16)
+            values, shares = scorer.evaluate(schedules), problem.evaluate(schedules)
+            costs = scorer.costs(values) + weights[0] * (1 - shares)
+            outside = (np.maximum(np.abs(levels - tops / 2) - (tops + 1) / 2, 0) / tops).mean(axis=1)
+            search.tell(candidates, (costs + weights[1] * outside).tolist())
+            leader = np.lexsort((costs, shares < 1))[0]
+            if (rank := (bool(shares[leader] < 1), costs[leader])) < best[0]:
+                best = rank, values[leader], schedules[leader]
+            convergence.append(best[1])
+    except KeyboardInterrupt:
+        if not convergence:
+            raise
+        stopped = "interrupted"
+    return Run(
+        best[2].astype(np.int64), float(best[1]), problem, stopped, len(convergence) * size, np.array(convergence)
+    )

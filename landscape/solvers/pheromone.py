@@ -1,0 +1,68 @@
+"""Pheromone on the edges (interval, level before, level), kept sparsely.
+
+Evaporation takes an edge back to the common level within a few iterations, and it is then forgotten. So memory follows
+the number of recent deposits, not the square of the number of levels.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from landscape.jit import kernel
+
+_FIRST_CAPACITY = 8
+
+
+class Edges(NamedTuple):
+    """For each interval, the first `count` slots are in use."""
+
+    count: np.ndarray  # type: ignore[assignment]
+    before: np.ndarray
+    level: np.ndarray
+    tau: np.ndarray
+    weight: np.ndarray  # (tau / common level) ** alpha
+
+
+@kernel
+def _update(
+    edges: Edges, schedules: np.ndarray, deposits: np.ndarray, rho: float, alpha: float, old: float, common: float
+) -> int:
+    fullest, left_of_common = 0, old * (1 - rho)
+    counts, befores, levels, taus, weights = edges
+    for interval in range(counts.size):
+        count = counts[interval]
+        for slot in range(count):
+            taus[interval, slot] *= 1 - rho
+        for ant in range(deposits.size):
+            before, level, slot = schedules[ant, interval - 1] if interval else 0, schedules[ant, interval], 0
+            while slot < count and (befores[interval, slot] != before or levels[interval, slot] != level):
+                slot += 1
+            if slot == count:
+                befores[interval, slot], levels[interval, slot], taus[interval, slot] = before, level, left_of_common
+                count += 1
+            taus[interval, slot] += rho * deposits[ant]
+        kept = 0
+        for slot in range(count):
+            tau = taus[interval, slot]
+            if tau > common:
+                befores[interval, kept], levels[interval, kept] = befores[interval, slot], levels[interval, slot]
+                taus[interval, kept], weights[interval, kept] = tau, (tau / common) ** alpha
+                kept += 1
+        counts[interval], fullest = kept, max(fullest, kept)
+    return fullest
+
+
+class Pheromone:
+    """Edges that are not stored hold `common`. The first interval's edges start from level 0."""
+
+    def __init__(self, intervals: int, common: float, rho: float = 0.0, alpha: float = 0.0) -> None:
+        self.common, self.rho, self.alpha, self._fullest = common, rho, alpha, 0
+        slots = (np.zeros((intervals, _FIRST_CAPACITY), dtype) for dtype in (np.int16, np.int16, float, float))
+        self.edges = Edges(np.zeros(intervals, np.int64), *slots)
+
+    def update(self, schedules: np.ndarray, deposits: np.ndarray, minimum: float) -> None:
+        """Eq. 16: evaporate everywhere, deposit along each schedule, and keep every edge at `minimum` or above."""
+        if (needed := self._fullest + deposits.size) > self.edges.tau.shape[1]:
+            self.edges = Edges(self.edges.count, *(np.pad(slots, ((0, 0), (0, needed))) for slots in self.edges[1:]))
+        old, self.common = self.common, max(minimum, self.common * (1 - self.rho))
+        self._fullest = _update(self.edges, schedules, deposits, self.rho, self.alpha, old, self.common)

@@ -1,0 +1,36 @@
+"""Priority rules: the ν of Eq. 15, as a table (interval, level)."""
+
+from typing import Any
+
+import numpy as np
+
+from landscape.checks import finite_array, one_of
+from landscape.solvers.objective import Objective
+from landscape.stepwise.problem import Stepwise
+
+
+def _by_objective(_problem: Stepwise, objective: Any) -> np.ndarray:
+    """1 for an interval's cheapest level, falling to about 1/10 for a level that costs as much extra as any does."""
+    if not isinstance(objective, Objective):
+        raise ValueError(
+            'priority="objective" needs an Objective with a table; for a function, pass a rule of your own'
+        )
+    extra = objective.level_costs() - objective.level_costs().min(axis=1, keepdims=True)
+    return 1 / (1 + 9 * np.round(extra / (extra.max() or 1.0), 9))
+
+
+RULES = {
+    "none": lambda problem, objective: 1.0,
+    "highest": lambda problem, objective: np.arange(1.0, problem.space.counts.max() + 1),
+    "objective": _by_objective,
+}
+
+
+def priority_weights(priority: Any, problem: Stepwise, objective: Any, beta: float) -> np.ndarray:
+    """ν to the power β, from a rule's name, a function (problem, objective) that gives a table, or a table."""
+    rule = RULES[one_of("priority", priority, RULES)] if isinstance(priority, str) else priority
+    table = finite_array("priority", rule(problem, objective) if callable(rule) else rule)
+    shape = (problem.intervals, int(problem.space.counts.max()))
+    if table.shape not in (shape, shape[1:], ()) or (table <= 0).any():
+        raise ValueError(f"priority must be positive, of shape {shape} or {shape[1:]}; got shape {table.shape}")
+    return np.maximum(np.broadcast_to(table / table.max(), shape) ** beta, 1e-100, order="C")
