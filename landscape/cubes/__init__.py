@@ -1,0 +1,1 @@
+"""Results as labelled Datasets: assembling, storing, combining and summarising them."""

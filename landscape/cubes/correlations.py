@@ -1,0 +1,76 @@
+"""Rank correlations of landscape metrics with backtracking."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from landscape.checks import one_of, whole
+from landscape.cubes.storage import swept
+from landscape.labels import LABELS
+from landscape.metrics.paired import pearson, ranks
+from landscape.streams import check_seed
+
+PREDICTORS = (
+    "correlation_length",
+    "entropy",
+    "partial_information",
+    "density_basin",
+    "first_entropic_measure",
+    "information_stability",
+    "mean_value",
+    "feasible_neighbours",
+    "log10_share",
+    "hardness",
+    "schedule_length",
+)
+
+
+def paired_points(cube: xr.Dataset, per: str = "instance") -> dict[str, np.ndarray]:
+    """Backtracks and each predictor as (cell, instance), or as (cell, 1) means. Curves are taken at the smallest ε."""
+    if "backtracks" not in cube:
+        raise ValueError("the cube holds no backtracks; make it with compare")
+    count, parameters = min(cube.sizes["run"], cube.sizes.get("walk", 2**62)), swept(cube)
+    one_of("per", per, ("instance", "cell"))
+    own = [name for name, values in cube.data_vars.items() if name not in LABELS and "walk" in values.dims]
+    points = {}
+    for name in ("backtracks", *(name for name in (*PREDICTORS, *own) if name in cube)):
+        values = cube[name].isel(epsilon=0, missing_dims="ignore")
+        data = values.transpose(*parameters, ...).to_numpy().reshape(cube["schedule_length"].size, -1)
+        data = np.broadcast_to(data[:, :count], (len(data), count))
+        if per == "cell":
+            with np.errstate(invalid="ignore"):
+                data = np.nansum(data, axis=1, keepdims=True) / np.sum(~np.isnan(data), axis=1, keepdims=True)
+        points[str(name)] = data
+    return points
+
+
+def _spearman(x: np.ndarray, y: np.ndarray, groups: np.ndarray) -> float:
+    """Ranks are taken within each group, so that what differs between groups drops out."""
+    keep = ~(np.isnan(x) | np.isnan(y))
+    if keep.sum() < 3:
+        return np.nan
+    pairs, groups = np.array([x[keep], y[keep]]), groups[keep]
+    ranked = np.concatenate([ranks(pairs[:, groups == group]) for group in np.unique(groups)], axis=1)
+    return float(pearson(*ranked))
+
+
+def rank_correlations(cube: xr.Dataset, *, per: str = "instance", resamples: int = 500, seed: int = 0) -> pd.DataFrame:
+    """Spearman's correlation of each predictor with backtracks an ant, overall and at fixed schedule length.
+
+    A point is one `"instance"` of a cell, or a `"cell"`'s mean. The 95% bootstrap interval resamples instance numbers,
+    which all cells share, or cells.
+    """
+    points = paired_points(cube, per)
+    backtracks, axis = points.pop("backtracks"), int(per == "instance")
+    size = backtracks.shape[axis]
+    picks = np.random.default_rng(check_seed(seed)).integers(size, size=(whole("resamples", resamples, 10), size))
+    rows = []
+    for name, values in points.items():
+        for scope, groups in (("overall", np.zeros_like(values)), ("fixed length", points["schedule_length"])):
+            arrays = values, backtracks, groups
+            estimate, lower, upper = _spearman(*(array.ravel() for array in arrays)), np.nan, np.nan
+            if not np.isnan(estimate):
+                again = [_spearman(*(array.take(pick, axis).ravel() for array in arrays)) for pick in picks]
+                lower, upper = np.nanquantile(again, [0.025, 0.975])
+            rows.append((name, scope, estimate, lower, upper, np.sum(~np.isnan(values + backtracks)), values.size))
+    return pd.DataFrame(rows, columns=["metric", "scope", "spearman", "ci_lower", "ci_upper", "defined", "total"])

@@ -1,0 +1,131 @@
+"""The calls that users make: from one problem's series to a whole sweep."""
+
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from landscape.adapters import as_problem
+from landscape.cubes.assemble import attributes
+from landscape.limits import check_memory
+from landscape.spaces import Space
+from landscape.sweeps.measure import Measure
+from landscape.sweeps.plan import Cell, Plan, Settings, plan_problem, plan_sweep
+from landscape.sweeps.run import Progress, run_plan
+from landscape.sweeps.share_measure import PARTICLES, POPULATIONS, ShareMeasure
+from landscape.sweeps.walk_measure import WalkMeasure, WalkSettings
+
+
+def _run_measure(source: Any, measure: Measure, settings: Mapping[str, Any], **how: Any) -> xr.Dataset:
+    name = getattr(source, "__name__", type(source).__name__)
+    attrs = attributes(name, getattr(source, "parameters", {}), settings)
+    return run_plan(Plan({}, [Cell((), name, [measure])], attrs, {}), **how)
+
+
+def sample(
+    problem: Any,
+    *,
+    space: Space | None = None,
+    walks: int = 1000,
+    steps: int = 2000,
+    seed: int = 0,
+    neighbour: Any = None,
+    kind: str = "random",
+    starts: Any = None,
+    patience: int = 1000,
+    workers: int | None = None,
+    chunk_size: int | None = None,
+) -> xr.DataArray:
+    """The values along walks, as (walk, step). `steps` counts points, the start included.
+
+    `kind` is "random", "adaptive" or "neutral"; the last two stay put once `patience` proposals in a row were refused.
+    `starts` is "feasible", or points that the walks take in turn. A violation, if any, comes as a coordinate.
+    """
+    given: dict[str, Any] = {"walks": walks, "steps": steps, "seed": seed, "neighbour": neighbour, "kind": kind}
+    given |= {"starts": starts, "patience": patience}
+    measure = WalkMeasure(as_problem(problem, space), WalkSettings(**given), reduce=False)
+    check_memory("keeping every series", measure.cost().result_bytes, "use analyze, which keeps only the metrics")
+    found = _run_measure(problem, measure, given, workers=workers, chunk_size=chunk_size)
+    return found.set_coords([name for name in found if name != "value"])["value"].assign_attrs(found.attrs)
+
+
+def analyze(
+    problem: Any,
+    *,
+    walks: int = 1000,
+    steps: int = 2000,
+    seed: int = 0,
+    workers: int | None = None,
+    chunk_size: int | None = None,
+    **settings: Any,
+) -> xr.Dataset:
+    """Every walk's metrics for one problem. It takes the `settings` of `sweep`."""
+    checked = Settings.of({"walks": walks, "steps": steps, "seed": seed, **settings})
+    return run_plan(plan_problem(problem, checked), workers, chunk_size)
+
+
+def sweep(
+    factory: Callable[..., Any],
+    grid: Mapping[str, Any],
+    *,
+    fixed: Mapping[str, Any] | None = None,
+    walks: int = 1000,
+    steps: int = 2000,
+    seed: int = 0,
+    out: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    workers: int | None = None,
+    chunk_size: int | None = None,
+    progress: Progress | None = None,
+    **settings: Any,
+) -> xr.Dataset:
+    """`analyze` for `factory(**fixed, **cell)` in every cell of the grid, with a dimension for each parameter.
+
+    The grid may also hold `neighbour`, `steps`, `kind` and a solver's options. With `out`, cells are stored as they
+    finish and reused by later calls. If cells fail, the others still run and `SweepError` is raised.
+
+    Settings for the walks: `space`, `neighbour`, `kind`, `starts`, `patience` (see `sample`), `epsilon`, `max_lag`,
+    `metrics` (extra ones: names, or functions of one series), `keep_series`.
+    Other measures: `solver`, with `solver_options`, `objective` and `runs`; `hardness`; `feasible_share`.
+    `walks=0` omits walks.
+    """
+    checked = Settings.of({"walks": walks, "steps": steps, "seed": seed, **settings})
+    plan = plan_sweep(factory, grid, fixed or {}, checked)
+    return run_plan(plan, workers, chunk_size, progress, None if out is None else Path(out), overwrite)
+
+
+def compare(
+    factory: Callable[..., Any], grid: Mapping[str, Any], *, instances: int = 30, **settings: Any
+) -> xr.Dataset:
+    """`sweep` with a walk, an ant colony run and the hardness estimate on each of a cell's `instances`."""
+    if settings.keys() & {"walks", "runs"}:
+        raise ValueError("compare makes one walk and one run on each instance: set instances, not walks or runs")
+    return sweep(
+        factory, grid, **{"solver": "ant_colony", "hardness": True, **settings, "walks": instances, "runs": instances}
+    )
+
+
+def feasible_share(
+    problem: Any,
+    *,
+    seed: int = 0,
+    instance: int = 0,
+    particles: int = PARTICLES,
+    populations: int = POPULATIONS,
+    workers: int | None = None,
+) -> xr.Dataset:
+    """The share of all schedules of one instance that is feasible, and where and why the others end.
+
+    `log10_share` has a 95% interval in `log10_share_ci`. It is NaN if every population died out, which does not prove
+    that no schedule is feasible; the attribute `status` says so. By interval: `survival`, `dead_end_rate`, `violations`.
+    """
+    measure = ShareMeasure(problem, seed, instance, particles, populations)
+    given = {"seed": seed, "instance": instance, "particles": particles, "populations": populations}
+    found = _run_measure(problem, measure, given, workers=workers)
+    died, reached = int(found["died_out"]), int((found["survival"] > 0).sum())
+    status = f"{died} of {populations} populations died out, so the estimate is rough" if died else "estimated"
+    if died == populations:
+        status = f"every population died out by interval {reached}; that is no proof that nothing is feasible"
+    return found.assign_attrs(status=status)

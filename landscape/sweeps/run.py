@@ -1,0 +1,140 @@
+"""Carry out a plan: skip stored cells, run the others' chunks, and assemble the cube."""
+
+import functools
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from landscape.checks import whole
+from landscape.cubes.assemble import assemble
+from landscape.fingerprint import fingerprint
+from landscape.metrics.correlation import warn_if_short
+from landscape.sweeps.execute import Task, run_tasks, worker_count
+from landscape.sweeps.folder import CellStore, locked
+from landscape.sweeps.measure import Columns, concatenate
+from landscape.sweeps.plan import Cell, Plan
+from landscape.version import __version__
+
+Progress = Callable[[int, int], None]  # chunks done, chunks in all
+
+
+class SweepError(ValueError):
+    """Cells failed. `errors` has each one's exception by name; `cube` has the other cells, if there are any."""
+
+    def __init__(self, message: str, errors: Any = None, cube: xr.Dataset | None = None) -> None:
+        super().__init__(message)
+        self.errors, self.cube = errors, cube
+
+
+def describe_error(error: BaseException) -> str:
+    """One line; the class is named unless it is one that this package uses for bad input."""
+    text = " ".join(str(error).split())
+    return text if isinstance(error, ValueError | OSError | ImportError) else f"{type(error).__name__}: {text}"
+
+
+class _Collector:
+    """Gathers the chunks of cells, and hands each cell on when it is whole."""
+
+    def __init__(self, cells: list[Cell], workers: int, chunk_size: int | None, progress: Progress | None) -> None:
+        self.cells, self.progress, self.done = cells, progress, 0
+        self.starts = {
+            cell.place: [range(0, m.count, chunk_size or m.chunk_size(workers)) for m in cell.measures]
+            for cell in cells
+        }
+        self.total = sum(len(starts) for of_cell in self.starts.values() for starts in of_cell)
+        self.chunks: dict[tuple[int, ...], dict[tuple[int, int], Columns]] = {cell.place: {} for cell in cells}
+
+    def tasks(self) -> Iterator[Task]:
+        for cell in self.cells:
+            for number, (measure, starts) in enumerate(zip(cell.measures, self.starts[cell.place], strict=True)):
+                for first in starts:
+                    if cell.error is None:
+                        indices = range(first, min(first + starts.step, measure.count))
+                        yield (cell, number, first), functools.partial(measure.compute, indices)
+
+    def deliver(self, finished: Callable[[Cell, Columns], None], ticket: Any, outcome: Any) -> None:
+        (cell, number, first), self.done = ticket, self.done + 1
+        chunks, starts = self.chunks[cell.place], self.starts[cell.place]
+        if isinstance(outcome, Exception) or cell.error:
+            cell.error = cell.error or outcome
+            chunks.clear()
+        else:
+            chunks[number, first] = outcome
+        if len(chunks) == sum(map(len, starts)):
+            columns: Columns = {}
+            for number, measure in enumerate(cell.measures):
+                columns |= measure.finish(concatenate(chunks.pop((number, first)) for first in starts[number]))
+            finished(cell, columns)
+        if self.progress:
+            self.progress(self.done, self.total)
+
+
+def run_plan(
+    plan: Plan,
+    workers: int | None = None,
+    chunk_size: int | None = None,
+    progress: Progress | None = None,
+    out: Path | None = None,
+    overwrite: bool = False,
+    on_start: Callable[[], None] | None = None,
+) -> xr.Dataset:
+    """The plan's cube. `on_start` is called once the folder `out` is known to be safe to write to."""
+    workers, chunk_size = worker_count(workers), None if chunk_size is None else whole("chunk_size", chunk_size)
+    if all(cell.error for cell in plan.cells):
+        raise _failure(plan, None)
+    if out is None:
+        return _run(plan, workers, chunk_size, progress, None, {})
+    source = __version__, plan.attributes.get("source_digest")
+    keys = {cell.place: fingerprint(source, cell.measures) for cell in plan.cells if not cell.error}
+    with locked(out):
+        store = CellStore(out, set(keys.values()), overwrite)
+        if on_start:
+            on_start()
+        return _run(plan, workers, chunk_size, progress, store, keys)
+
+
+def _run(
+    plan: Plan, workers: int, chunk_size: int | None, progress: Progress | None, store: CellStore | None, keys: Any
+) -> xr.Dataset:
+    results = {place: columns for place, key in keys.items() if store and (columns := store.read(key))}
+
+    def finished(cell: Cell, columns: Columns) -> None:
+        results[cell.place] = columns
+        if store:
+            store.write(keys[cell.place], columns)
+
+    missing = [cell for cell in plan.cells if not cell.error and cell.place not in results]
+    for cell in missing:  # compiling here means that a step which cannot be compiled warns once, not in each worker
+        getattr(cell.measures[0].problem, "compiled", None)
+    releases_gil = all(measure.releases_gil for cell in missing for measure in cell.measures)
+    collector = _Collector(missing, workers, chunk_size, progress)
+    run_tasks(collector.tasks(), collector.total, functools.partial(collector.deliver, finished), workers, releases_gil)
+    if not results:
+        raise _failure(plan, None)
+
+    measures = next(cell.measures for cell in plan.cells if not cell.error)
+    labels = {name: label for measure in measures for name, label in measure.labels().items()}
+    cube = assemble(plan.axes, results, labels | plan.labels).assign_attrs(plan.attributes)
+    if failed := [cell.name for cell in plan.cells if cell.error]:
+        cube.attrs["failed_cells"] = "\n".join(failed)
+    if store:
+        store.finish(cube)
+    if failed:
+        raise _failure(plan, cube)
+    if "correlation_length" in cube:
+        steps = min(cell.measures[0].walker.steps for cell in plan.cells)  # type: ignore[attr-defined]
+        warn_if_short(cube["correlation_length"].to_numpy(), steps)
+    return cube
+
+
+def _failure(plan: Plan, cube: xr.Dataset | None) -> Exception:
+    errors = {cell.name: cell.error for cell in plan.cells if cell.error}
+    name, first = next(iter(errors.items()))
+    if not plan.axes:
+        return first
+    message = f"{len(errors)} of {len(plan.cells)} cells failed, first the cell {name}: {describe_error(first)}"
+    error = SweepError(message, errors, cube)
+    error.__cause__ = first
+    return error
