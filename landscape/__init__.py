@@ -1,0 +1,84 @@
+"""Measure how hard it is to find feasible solutions of a constrained problem."""
+
+from landscape import plots, solvers
+from landscape.cubes.correlations import rank_correlations
+from landscape.cubes.storage import combine, load, save
+from landscape.cubes.summary import summarize
+from landscape.metrics.correlation import autocorrelation, correlation_length
+from landscape.metrics.information import (
+    density_basin,
+    entropy,
+    first_entropic_measure,
+    information_stability,
+    longest_neutral_run,
+    neutrality,
+    number_of_optima,
+    partial_information,
+    token_string,
+    tokens,
+)
+from landscape.metrics.paired import (
+    boundary_crossings,
+    feasibility_ratio,
+    fitness_distance_correlation,
+    fitness_violation_correlation,
+    ideal_zone,
+)
+from landscape.problem import Problem
+from landscape.solvers.hardness import hardness
+from landscape.spaces import Bits, Box, Grid, Permutations
+from landscape.stepwise.problem import Stepwise
+from landscape.sweeps.api import analyze, compare, feasible_share, sample, sweep
+from landscape.sweeps.run import SweepError
+from landscape.sweeps.tuning import tune
+from landscape.version import __version__
+from landscape.walks.neighbours import Insert, OneChange, PlusMinusOne, ProgressiveStep, RandomStep, Reverse, Swap
+
+__all__ = [
+    "Bits",
+    "Box",
+    "Grid",
+    "Insert",
+    "OneChange",
+    "Permutations",
+    "PlusMinusOne",
+    "Problem",
+    "ProgressiveStep",
+    "RandomStep",
+    "Reverse",
+    "Stepwise",
+    "Swap",
+    "SweepError",
+    "__version__",
+    "analyze",
+    "autocorrelation",
+    "boundary_crossings",
+    "combine",
+    "compare",
+    "correlation_length",
+    "density_basin",
+    "entropy",
+    "feasibility_ratio",
+    "feasible_share",
+    "first_entropic_measure",
+    "fitness_distance_correlation",
+    "fitness_violation_correlation",
+    "hardness",
+    "ideal_zone",
+    "information_stability",
+    "load",
+    "longest_neutral_run",
+    "neutrality",
+    "number_of_optima",
+    "partial_information",
+    "plots",
+    "rank_correlations",
+    "sample",
+    "save",
+    "solvers",
+    "summarize",
+    "sweep",
+    "token_string",
+    "tokens",
+    "tune",
+]
