@@ -1,0 +1,28 @@
+"""Problems to study, their objectives, and readers of their files."""
+
+from models.battery import Battery
+from models.chp.exact import exact_optimum
+from models.chp.fleet import Fleet
+from models.chp.plant import CHP
+from models.fridge import Fridge
+from models.knapsack import Knapsack
+from models.nk import NK
+from models.objectives import Cost, LoadBalancing, PriceShortfall, Profit
+from models.readers import read_series
+from models.sat import SAT
+
+__all__ = [
+    "CHP",
+    "NK",
+    "SAT",
+    "Battery",
+    "Cost",
+    "Fleet",
+    "Fridge",
+    "Knapsack",
+    "LoadBalancing",
+    "PriceShortfall",
+    "Profit",
+    "exact_optimum",
+    "read_series",
+]

@@ -1,0 +1,61 @@
+"""A battery. It uses public names only, so it is also a template for a stepwise problem of your own."""
+
+from typing import Any
+
+import numpy as np
+
+import landscape
+
+EMPTY, FULL = 1, 2
+
+
+def step(state: np.ndarray, interval: int, level: int, battery: Any) -> int:
+    state[0] += battery.gain_kwh[level]
+    if state[0] < -1e-9:
+        return EMPTY
+    if state[0] > battery.capacity_kwh + 1e-9:
+        return FULL
+    return 0
+
+
+class Battery(landscape.Stepwise):
+    """Levels are equidistant from charging at `power_kw` (negative: consumption) to discharging at it.
+
+    `efficiency` applies each way. Without an `initial_charge_kwh`, each instance draws one.
+    """
+
+    def __init__(
+        self,
+        intervals: int = 96,
+        interval_minutes: float = 15,
+        levels: int = 3,
+        capacity_kwh: float = 10,
+        power_kw: float = 4,
+        efficiency: float = 0.95,
+        initial_charge_kwh: float | None = None,
+        start: Any = None,
+    ) -> None:
+        self.parameters = {name: value for name, value in locals().items() if name not in ("self", "__class__")}
+        for name in ("interval_minutes", "capacity_kwh", "power_kw", "efficiency"):
+            if not 0 < self.parameters[name] < np.inf:
+                raise ValueError(f"{name} must be positive and finite, got {self.parameters[name]}")
+        if efficiency > 1 or not 0 <= (initial_charge_kwh or 0) <= capacity_kwh:
+            raise ValueError("efficiency must be at most 1, and initial_charge_kwh between 0 and capacity_kwh")
+
+        def draw(rng: np.random.Generator) -> dict[str, float]:
+            return {"charge_kwh": capacity_kwh * rng.random()}
+
+        powers = np.linspace(-power_kw, power_kw, landscape.Grid(1, levels).counts[0])
+        gain_kwh = -np.where(powers < 0, powers * efficiency, powers / efficiency) * interval_minutes / 60
+        super().__init__(
+            step,
+            {"charge_kwh": initial_charge_kwh or 0.0},
+            intervals=intervals,
+            levels=levels,
+            data={"gain_kwh": gain_kwh, "capacity_kwh": float(capacity_kwh)},
+            constraints=("empty", "full"),
+            draw=draw if initial_charge_kwh is None else None,
+        )
+        # What the objectives on power ask of a model.
+        self.horizon, self.interval_minutes, self.start = self.intervals, interval_minutes, start
+        self.power_table = np.broadcast_to(powers, (self.intervals, powers.size))

@@ -1,0 +1,72 @@
+"""Several plants as one stepwise problem.
+
+The schedule holds the first plant's intervals, then the second's, and so on. A choice is then one level, not one of
+levels^plants tuples, and backtracking out of a plant's dead end does not have to run through other plants' choices.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from landscape import Stepwise
+from landscape.checks import read_only
+from models.chp import physics
+from models.chp.physics import step as plant_step
+from models.chp.plant import CHP
+from models.timing import per_interval
+
+_OWN = len(physics.STATE)  # entries for the plant being planned; under a limit, the joint feed-in by interval follows
+_FEED_IN = len(physics.CONSTRAINTS) + 1
+
+
+def step(state: np.ndarray, position: int, level: int, fleet: Any) -> int:
+    unit, interval = divmod(position, fleet.horizon)
+    if interval == 0:
+        state[physics.TEMPERATURE], state[physics.POWER], state[physics.LOCKED] = fleet.temperatures[unit], 0.0, 0.0
+    violation = plant_step(state[:_OWN], interval, level, fleet.plants[unit])
+    if violation or len(state) == _OWN:
+        return violation
+    state[_OWN + interval] += state[physics.POWER]
+    return _FEED_IN if state[_OWN + interval] > fleet.limit_kw[interval] else 0
+
+
+class Fleet(Stepwise):
+    """CHP plants on the same intervals. `feed_in_limit_kw` caps their joint power: a number, or one an interval."""
+
+    def __init__(self, plants: Sequence[CHP], feed_in_limit_kw: Any = None) -> None:
+        self.plants = tuple(plants)
+        if not self.plants or not all(isinstance(plant, CHP) for plant in self.plants):
+            raise ValueError("a fleet needs one or more CHP plants")
+        if len({(plant.horizon, plant.interval_minutes) for plant in self.plants}) > 1:
+            raise ValueError("the plants of a fleet must share intervals and interval_minutes")
+        first = self.plants[0]
+        self.horizon, self.interval_minutes, self.start = first.horizon, first.interval_minutes, first.start
+        limit_kw = np.empty(0)
+        if feed_in_limit_kw is not None:
+            timing = self.start, self.horizon, self.interval_minutes
+            limit_kw = per_interval("feed_in_limit_kw", feed_in_limit_kw, "power", *timing) + physics.SLACK
+        # A plant with fewer levels repeats its highest in the table; those columns are never chosen.
+        widest = max(plant.levels for plant in self.plants)
+        rows = [np.pad(plant.level_power_kw, (0, widest - plant.levels), "edge") for plant in self.plants]
+        self.power_table = read_only(np.repeat(rows, self.horizon, axis=0))
+        super().__init__(
+            step,
+            dict.fromkeys([*physics.STATE, *(f"feed_in_kw_{interval}" for interval in range(limit_kw.size))], 0.0),
+            intervals=len(self.plants) * self.horizon,
+            levels=np.repeat([plant.levels for plant in self.plants], self.horizon),
+            data={"horizon": self.horizon, "limit_kw": limit_kw}
+            | self._joined([(plant.initial_state, plant.data) for plant in self.plants]),
+            constraints=(*physics.CONSTRAINTS, "feed_in_limit"),
+            draw=lambda rng: self._joined([plant.draw(rng) for plant in self.plants]),
+        )
+
+    @staticmethod
+    def _joined(instances: list[tuple[np.ndarray, Any]]) -> dict[str, Any]:
+        temperatures = [state[physics.TEMPERATURE] for state, _ in instances]
+        return {"temperatures": temperatures, "plants": tuple(data for _, data in instances)}
+
+    def power_kw(self, schedule: Any) -> np.ndarray:
+        """The electrical power of a schedule, as (plant, interval)."""
+        levels = self.space.check(schedule, "schedule")
+        return self.power_table[np.arange(self.intervals), levels].reshape(*levels.shape[:-1], -1, self.horizon)

@@ -1,0 +1,65 @@
+"""A detached house's year of heat demand by VDI 4655, from demandlib."""
+
+import contextlib
+import functools
+import importlib.metadata
+import os
+import tempfile
+import warnings
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import platformdirs
+
+from landscape.checks import read_only
+
+YEAR = 2010  # that of the test reference years; it fixes the weekdays
+DAYS, MINUTES_A_DAY = 365, 1440
+HEATING, HOT_WATER = range(2)
+
+
+def _compute(region: int, persons: int) -> np.ndarray:
+    from demandlib import vdi
+
+    house = {"name": "house", "house_type": "EFH", "N_Pers": persons, "N_WE": 1, "Q_Heiz_a": 1, "Q_TWW_a": 1, "W_a": 1}
+    house |= {"summer_temperature_limit": 15, "winter_temperature_limit": 5}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")  # about its electricity profile and its own use of pandas
+        climate = vdi.Climate().from_try_data(region)
+        curves = vdi.Region(YEAR, climate, houses=[house]).get_load_curve_houses()["house"]["EFH"]
+    return curves[["Q_Heiz_TT", "Q_TWW_TT"]].to_numpy(float).T.reshape(2, DAYS, MINUTES_A_DAY)
+
+
+@functools.lru_cache(maxsize=8)
+def year_shares(region: int, persons: int) -> np.ndarray:
+    """The share of the year's energy in each minute, as (HEATING or HOT_WATER, day, minute).
+
+    demandlib takes a second for it, so it is kept in the user's cache folder where that is writable.
+    """
+    version = importlib.metadata.version("demandlib")
+    path = platformdirs.user_cache_path("feasibility-landscape") / f"vdi4655-{version}-{region}-{persons}.npz"
+    with contextlib.suppress(OSError, ValueError, KeyError, EOFError, zipfile.BadZipFile), np.load(path) as stored:
+        return read_only(stored["shares"])
+    shares = _compute(region, persons)
+    with contextlib.suppress(OSError):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+            np.savez(Path(folder) / path.name, shares=shares)
+            os.replace(Path(folder) / path.name, path)
+    return read_only(shares)
+
+
+def day_of_year(time: pd.Timestamp) -> int:
+    """The day of the reference year with this date, from 0; 29 February counts as the 28th."""
+    return time.dayofyear - 1 - (time.is_leap_year and time.dayofyear >= 60)
+
+
+@functools.cache
+def degree_hours(region: int, heating_limit: float) -> float:
+    """The region's kelvin hours a year below the heating limit, from its test reference year."""
+    from demandlib import vdi
+
+    weather = Path(vdi.__file__).parent / "resources_weather" / f"TRY2010_{region:02d}_Jahr.dat"
+    return float(np.maximum(heating_limit - vdi.read_dwd_weather_file(str(weather))["TAMB"], 0).sum())

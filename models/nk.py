@@ -1,0 +1,26 @@
+"""Kauffman's NK landscapes, whose ruggedness is set by k."""
+
+import numpy as np
+
+from landscape import Bits, Problem
+from landscape.checks import whole
+from landscape.limits import check_memory
+
+
+class NK(Problem):
+    """The mean of n random contributions, each depending on its own bit and k random others; maximised."""
+
+    def __init__(self, n: int = 20, k: int = 2, landscape_seed: int = 0) -> None:
+        self.parameters = {"n": n, "k": k, "landscape_seed": landscape_seed}
+        space = Bits(n)
+        n, k = space.dimension, whole("k", k, 0, min(space.dimension - 1, 60))
+        check_memory("the table of contributions", 8 * n * 2 ** (k + 1), "use a smaller k")
+        rng = np.random.default_rng(whole("landscape_seed", landscape_seed, 0))
+        others = np.array([rng.choice(n - 1, k, replace=False) for _ in range(n)], int).reshape(n, k)
+        links = (np.arange(n)[:, None] + np.column_stack([np.zeros(n, int), others + 1])) % n
+        contributions = rng.random((n, 2 ** (k + 1)))
+
+        def fitness(bits: np.ndarray) -> np.ndarray:
+            return contributions[np.arange(n), bits[:, links] @ 2 ** np.arange(k + 1)].mean(axis=1)
+
+        super().__init__(fitness, space, maximize=True, batched=True)

@@ -1,0 +1,60 @@
+"""Objectives on electrical power, for any model with a `power_table`: a plant, a fleet, a battery, a fridge."""
+
+from typing import Any
+
+import numpy as np
+
+from landscape.checks import real
+from landscape.solvers import Objective
+from models.timing import per_interval
+
+
+def _on_intervals(model: Any, name: str, values: Any, quantity: str) -> np.ndarray:
+    if not hasattr(model, "power_table"):
+        raise ValueError(f"{type(model).__name__} has no power_table; use landscape.solvers.Objective or a function")
+    return per_interval(name, values, quantity, getattr(model, "start", None), model.horizon, model.interval_minutes)
+
+
+def _money_table(model: Any, rates: np.ndarray) -> np.ndarray:
+    """Energy times a rate for each interval of the horizon."""
+    return model.power_table * np.resize(rates, model.intervals)[:, None] * model.interval_minutes / 60
+
+
+class LoadBalancing(Objective):
+    """The Euclidean distance in kW between the power and a target; minimised."""
+
+    units = "kW"
+
+    def __init__(self, plant: Any, target_kw: Any) -> None:
+        target = _on_intervals(plant, "target_kw", target_kw, "power")
+        super().__init__(plant.power_table, target)
+
+
+class Cost(Objective):
+    """Energy times price (Eq. 17); minimised. Prices are for a kWh."""
+
+    units = "EUR"
+
+    def __init__(self, plant: Any, prices: Any) -> None:
+        self.prices = _on_intervals(plant, "prices", prices, "price")
+        super().__init__(_money_table(plant, self.prices))
+
+
+class PriceShortfall(Objective):
+    """Energy times the price's distance to the highest price (Eq. 18); minimised. It also rewards producing less."""
+
+    units = "EUR"
+
+    def __init__(self, plant: Any, prices: Any) -> None:
+        self.prices = _on_intervals(plant, "prices", prices, "price")
+        super().__init__(_money_table(plant, self.prices.max() - self.prices))
+
+
+class Profit(Objective):
+    """Revenue less `running_cost` for each kWh of electricity; maximised. Prices are for a kWh."""
+
+    units = "EUR"
+
+    def __init__(self, plant: Any, prices: Any, running_cost: float = 0.0) -> None:
+        self.prices = _on_intervals(plant, "prices", prices, "price")
+        super().__init__(_money_table(plant, self.prices - real("running_cost", running_cost)), maximize=True)

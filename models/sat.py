@@ -1,0 +1,35 @@
+"""Boolean satisfiability: feasible means that every clause holds."""
+
+import os
+from collections.abc import Sequence
+from typing import Self
+
+import numpy as np
+
+from landscape import Bits, Problem
+from models.readers import read_dimacs
+
+
+class SAT(Problem):
+    """Value and violation are both the number of unsatisfied clauses. Literals count from 1; a negative one is "not"."""
+
+    def __init__(self, variables: int, clauses: Sequence[Sequence[int]]) -> None:
+        space = Bits(variables)
+        # Short clauses are padded with the literal 0, which never holds.
+        literals = np.zeros((len(clauses), max(map(len, clauses), default=0)), int)
+        for row, clause in zip(literals, clauses, strict=True):
+            if not all(0 < abs(literal) <= variables for literal in clause):
+                raise ValueError(f"the clause {list(clause)} has a literal outside ±1..{variables}")
+            row[: len(clause)] = clause
+
+        def unsatisfied(bits: np.ndarray) -> np.ndarray:
+            # Row k holds the truth of literal k; negative literals index from the end.
+            truth = np.concatenate([np.zeros((1, len(bits)), bool), bits.T == 1, bits.T[::-1] == 0])
+            return np.count_nonzero(~truth[literals].any(axis=1), axis=0)
+
+        super().__init__(unsatisfied, space, violation=unsatisfied, batched=True)
+
+    @classmethod
+    def from_dimacs(cls, path: str | os.PathLike[str]) -> Self:
+        """The formula of a DIMACS CNF file."""
+        return cls(*read_dimacs(path))
