@@ -1,7 +1,9 @@
 """A digest of what an object would compute, equal across processes, so that stale results are never reused."""
 
+import copyreg
 import functools
 import hashlib
+import inspect
 import os
 import sys
 import sysconfig
@@ -15,6 +17,8 @@ import numpy as np
 
 _ATOMS = (type(None), bool, int, float, complex, str, bytes, range, slice, type(...), np.generic, np.dtype, PurePath)
 _STANDARD_LIBRARY = sysconfig.get_path("stdlib") + os.sep
+_PACKAGES = PurePath(__file__).parents[1]
+_WITHOUT_CONTENT = ("_thread", "threading", "_io", "logging")  # modules of locks, streams and loggers
 
 
 def fingerprint(*values: Any, follow_installed: bool = False) -> str:
@@ -37,10 +41,12 @@ def names_used(code: types.CodeType) -> Iterator[str]:
 
 def _is_installed(module_name: str | None) -> bool:
     package = (module_name or "").partition(".")[0]
-    if package == "landscape" or package in sys.builtin_module_names:
+    if package in sys.builtin_module_names:
         return True
     path = getattr(sys.modules.get(package), "__file__", None) or ""
-    return package != "__main__" and (path.startswith(_STANDARD_LIBRARY) or "-packages" + os.sep in path)
+    beside_this_package = PurePath(path).name == "__init__.py" and PurePath(path).parent.parent == _PACKAGES
+    elsewhere = path.startswith(_STANDARD_LIBRARY) or "-packages" + os.sep in path
+    return package != "__main__" and (beside_this_package or elsewhere)
 
 
 class _Digest:
@@ -125,16 +131,20 @@ class _Digest:
     def add_object(self, value: Any) -> None:
         if hasattr(value, "__fingerprint__"):
             self.add(value.__fingerprint__())
+        elif type(value).__module__ in _WITHOUT_CONTENT or (
+            inspect.isdatadescriptor(value) and not isinstance(value, property)
+        ):
+            self.text(type(value).__name__)
         elif isinstance(value, types.MethodType):
             self.add((value.__func__, value.__self__))
         elif isinstance(value, property):
             self.add(value.fget)
         elif isinstance(value, functools.cached_property):
             self.add(value.func)
-        elif hasattr(value, "__wrapped__") and not hasattr(value, "__array_function__"):
-            self.add(value.__wrapped__)  # numba dispatchers, functools caches, static and class methods
-        elif callable(value) and hasattr(value, "__name__") and _is_installed(type(value).__module__):
-            self.add_name(getattr(value, "__module__", None), value.__name__)  # ufuncs and built-in functions
+        elif hasattr(value, "py_func"):  # a numba dispatcher
+            self.add(value.py_func)
+        elif isinstance(value, staticmethod | classmethod) or hasattr(value, "cache_info"):
+            self.add(value.__wrapped__)
         elif type(value).__module__.startswith("pandas") and hasattr(value, "index") and hasattr(value, "attrs"):
             self.add((value.to_numpy(), value.index, list(getattr(value, "columns", ())), value.attrs))
         elif type(value).__module__.startswith("pandas") and hasattr(value, "values"):
@@ -144,9 +154,13 @@ class _Digest:
 
     def add_state(self, value: Any) -> None:
         try:
-            recipe = value.__reduce_ex__(4)
+            reducer = copyreg.dispatch_table.get(type(value))
+            recipe = reducer(value) if reducer else value.__reduce_ex__(4)
         except Exception:  # an opaque object could have changed in any way, so it never equals an earlier one
             self.text(uuid.uuid4())
             return
         self.add(type(value))
-        self.add(recipe if isinstance(recipe, str) else [list(p) if isinstance(p, Iterator) else p for p in recipe[1:]])
+        if isinstance(recipe, str):  # a global, such as a built-in function
+            self.add_name(getattr(value, "__module__", None), recipe)
+        else:
+            self.add([list(part) if isinstance(part, Iterator) else part for part in recipe[1:]])

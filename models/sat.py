@@ -11,7 +11,7 @@ from models.readers import read_dimacs
 
 
 class SAT(Problem):
-    """Value and violation are both the number of unsatisfied clauses. Literals count from 1; a negative one is "not"."""
+    """Value and violation are both the number of unsatisfied clauses. Literal −k is "not variable k"."""
 
     def __init__(self, variables: int, clauses: Sequence[Sequence[int]]) -> None:
         space = Bits(variables)

@@ -88,12 +88,12 @@ class StepCompiler:
         self._digest: str | None = None
 
     def __fingerprint__(self) -> Any:
-        return self.step
+        return self.digest
 
     @property
     def digest(self) -> str:
         if self._digest is None:
-            self._digest = fingerprint(self.step, self.state_size, _PIECES_DIGEST, follow_installed=True)
+            self._digest = fingerprint(self.step, self.state_size, follow_installed=True)
         return self._digest
 
     @property
@@ -135,7 +135,7 @@ class StepCompiler:
         key = (self.digest, mode, function)
         with _lock:
             if key not in _loops:
-                tag = f"{self.digest}_{mode}"
+                tag = f"{fingerprint(self.digest, _PIECES_DIGEST)}_{mode}"
                 lanes = int(np.clip(_LANE_BYTES // (64 * self.state_size), 1, 64)) * 8
                 replacements = {
                     "step": _jitted(self.step, tag, mode == ALLOCATING, {}),

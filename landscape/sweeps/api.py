@@ -92,6 +92,8 @@ def sweep(
     `walks=0` omits walks.
     """
     checked = Settings.of({"walks": walks, "steps": steps, "seed": seed, **settings})
+    if not isinstance(grid, Mapping) or not grid:
+        raise ValueError('the sweep is empty: give a grid such as {"intervals": [16, 96]}')
     plan = plan_sweep(factory, grid, fixed or {}, checked)
     return run_plan(plan, workers, chunk_size, progress, None if out is None else Path(out), overwrite)
 
@@ -119,7 +121,8 @@ def feasible_share(
     """The share of all schedules of one instance that is feasible, and where and why the others end.
 
     `log10_share` has a 95% interval in `log10_share_ci`. It is NaN if every population died out, which does not prove
-    that no schedule is feasible; the attribute `status` says so. By interval: `survival`, `dead_end_rate`, `violations`.
+    that no schedule is feasible; the attribute `status` says so. By interval, there are `survival`,
+    `dead_end_rate` and `violations`.
     """
     measure = ShareMeasure(problem, seed, instance, particles, populations)
     given = {"seed": seed, "instance": instance, "particles": particles, "populations": populations}

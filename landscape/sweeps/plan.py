@@ -138,8 +138,6 @@ def plan_sweep(
 ) -> Plan:
     """Check the sweep and make every cell's problem. A cell that cannot be made carries its error."""
     defaults, takes_any = _factory_parameters(factory)
-    if not isinstance(grid, Mapping) or not grid:
-        raise ValueError('the sweep is empty: give a grid such as {"intervals": [16, 96]}')
     check_seed(settings.seed)
     for_solver = [] if settings.solver is None else option_names(settings.solver)
     for_settings = [*_SWEEPABLE_SETTINGS, *(() if settings.solver is None else ("solver_options",))]

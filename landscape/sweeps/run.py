@@ -83,7 +83,7 @@ def run_plan(
     """The plan's cube. `on_start` is called once the folder `out` is known to be safe to write to."""
     workers, chunk_size = worker_count(workers), None if chunk_size is None else whole("chunk_size", chunk_size)
     if all(cell.error for cell in plan.cells):
-        raise _failure(plan, None)
+        raise failure(plan, None)
     if out is None:
         return _run(plan, workers, chunk_size, progress, None, {})
     source = __version__, plan.attributes.get("source_digest")
@@ -112,7 +112,7 @@ def _run(
     collector = _Collector(missing, workers, chunk_size, progress)
     run_tasks(collector.tasks(), collector.total, functools.partial(collector.deliver, finished), workers, releases_gil)
     if not results:
-        raise _failure(plan, None)
+        raise failure(plan, None)
 
     measures = next(cell.measures for cell in plan.cells if not cell.error)
     labels = {name: label for measure in measures for name, label in measure.labels().items()}
@@ -122,14 +122,15 @@ def _run(
     if store:
         store.finish(cube)
     if failed:
-        raise _failure(plan, cube)
+        raise failure(plan, cube)
     if "correlation_length" in cube:
         steps = min(cell.measures[0].walker.steps for cell in plan.cells)  # type: ignore[attr-defined]
         warn_if_short(cube["correlation_length"].to_numpy(), steps)
     return cube
 
 
-def _failure(plan: Plan, cube: xr.Dataset | None) -> Exception:
+def failure(plan: Plan, cube: xr.Dataset | None) -> Exception:
+    """The error for a plan with failed cells."""
     errors = {cell.name: cell.error for cell in plan.cells if cell.error}
     name, first = next(iter(errors.items()))
     if not plan.axes:

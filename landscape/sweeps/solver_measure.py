@@ -69,8 +69,8 @@ class SolverMeasure(Measure):
         )
 
     def labels(self) -> dict[str, tuple[str, str]]:
-        units = getattr(self.objective, "units", "kW" if hasattr(self.problem, "power_table") else "1")
-        units = units if self.objective is own_or_hidden_target or isinstance(self.objective, Objective) else "1"
+        in_kw = self.objective is own_or_hidden_target and hasattr(self.problem, "power_table")
+        units = getattr(self.objective, "units", "kW" if in_kw else "1")
         return {
             "objective": ("best objective", units),
             "convergence": ("best objective so far", units),

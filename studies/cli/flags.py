@@ -1,0 +1,92 @@
+"""Flags that several commands share, and how their text becomes the values of a study."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Option
+
+
+def text_flag(explanation: str, metavar: str = "VALUES") -> Any:
+    return Option(help=explanation, metavar=metavar, show_default=False)
+
+
+Problem = Annotated[str, Option(help="chp, battery, fridge, nk, knapsack, sat, or FILE.py:FACTORY.", metavar="NAME")]
+Intervals = Annotated[str | None, text_flag("Schedule length d (plant: 96).")]
+IntervalMinutes = Annotated[str | None, text_flag("Interval length, such as 15 or 1/6 (plant: 15).")]
+Levels = Annotated[str | None, text_flag("Number of levels, off included (plant: 3).")]
+MinOn = Annotated[str | None, text_flag("The plant's minimum on time (0).")]
+MinOff = Annotated[str | None, text_flag("The plant's minimum off time (0).")]
+HotWater = Annotated[str | None, text_flag("The house's hot water: fixed or random (fixed).")]
+InitialTemperature = Annotated[str | None, text_flag("The store's temperature at the start, in °C (random).")]
+Params = Annotated[list[str] | None, text_flag("Any parameter; see 'landscape parameters'. Repeatable.", "NAME=VALUES")]
+Neighbour = Annotated[str | None, text_flag("Such as plus_minus_one, one_change, swap or random_step.", "NAMES")]
+Epsilon = Annotated[str | None, text_flag("Sensitivities of the token metrics (a grid from 0).")]
+Steps = Annotated[int, Option(help="Points of a walk, the start included.")]
+Seed = Annotated[int, Option(help="Fixes every result.")]
+Out = Annotated[Path, Option(help="The folder for the results.", metavar="DIR", show_default=False)]
+OptionalOut = Annotated[Path | None, text_flag("The folder for the results.", "DIR")]
+Overwrite = Annotated[bool, Option("--overwrite", help="Replace other results in the folder.")]
+Workers = Annotated[int | None, text_flag("Local cores to use (all).", "N")]
+Scheduler = Annotated[str | None, text_flag("Run on this dask.distributed scheduler.", "ADDRESS")]
+DryRun = Annotated[bool, Option("--dry-run", help="Only print cells, evaluations and size.")]
+
+NAMED_PARAMETERS = (
+    "intervals",
+    "interval_minutes",
+    "levels",
+    "min_on_minutes",
+    "min_off_minutes",
+    "hot_water",
+    "initial_temperature",
+    "start",
+    "neighbour",
+)
+
+
+def parse(text: str) -> Any:
+    """A whole number, a number, a fraction, true or false, or else the text."""
+    text = text.strip()
+    numerator, slash, denominator = text.partition("/")
+    try:
+        return float(numerator) / float(denominator) if slash else int(text)
+    except (ValueError, ZeroDivisionError):
+        try:
+            return float(text)
+        except ValueError:
+            return {"true": True, "false": False}.get(text.lower(), text)
+
+
+def parse_list(text: str) -> list[Any]:
+    """Comma-separated values."""
+    return [parse(part) for part in text.split(",") if part.strip()]
+
+
+def assignments(items: Iterable[str] | None, flag: str, given: dict[str, str] | None = None) -> dict[str, str]:
+    """NAME=TEXT items, added to those already `given`."""
+    found = dict(given or {})
+    for item in items or ():
+        name, equals, text = item.partition("=")
+        name = name.strip().replace("-", "_")
+        if not equals or not name:
+            raise ValueError(f"{flag} takes NAME=VALUE, got {item!r}")
+        if name in found:
+            raise ValueError(f"{name} is given twice")
+        found[name] = text
+    return found
+
+
+def parameters(flags: dict[str, Any]) -> dict[str, str]:
+    """The text of each parameter that was set, by a flag of its own or by --param."""
+    named = {name: flags[name] for name in NAMED_PARAMETERS if flags.get(name) is not None}
+    return assignments(flags["param"], "--param", named)
+
+
+def single_values(flags: dict[str, Any]) -> dict[str, Any]:
+    """Parameters for a command that works on one problem."""
+    return {name: text if name == "start" else parse(text) for name, text in parameters(flags).items()}
+
+
+def given(**values: Any) -> dict[str, Any]:
+    """Without what was not given: TOML has no null."""
+    return {name: value for name, value in values.items() if value is not None}

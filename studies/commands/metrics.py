@@ -1,0 +1,52 @@
+"""Metrics of series that were recorded elsewhere."""
+
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+import landscape
+from landscape.checks import one_of, whole
+from landscape.cubes.assemble import assemble, attributes
+from landscape.metrics.correlation import warn_if_short
+from landscape.metrics.information import SHARE_EPSILONS, check_epsilon
+from landscape.metrics.series import as_rows
+from landscape.sweeps.folder import locked
+from landscape.sweeps.walk_measure import EXAMPLE_STEPS
+from landscape.sweeps.walk_metrics import finish_series, series_columns
+from models.readers import read_walks
+from studies.commands.results import present
+from studies.commands.sweep import How
+from studies.study import Study, refuse_to_overwrite, write_study
+
+_READER_KEYS = ("file", "column", "walks_in", "decimal", "encoding")
+
+
+def measure(study: Study) -> xr.Dataset:
+    """The cube. By default, the epsilons are shares of the largest change in the file."""
+    options = {one_of("reader option", key, _READER_KEYS): value for key, value in study.get("series", {}).items()}
+    path = Path(options.pop("file", ""))
+    values, _ = as_rows("each metric", read_walks(path, **options), 3)
+    steps = values.shape[1]
+    epsilons = np.unique(check_epsilon(study.get("epsilon", np.array(SHARE_EPSILONS) * np.abs(np.diff(values)).max())))
+    max_lag = whole("max_lag", study.get("max_lag", min(50, steps - 1)), 1, steps - 1)
+    columns = finish_series(series_columns(values, epsilons, max_lag), epsilons, steps)
+    warn_if_short(columns["correlation_length"][1], steps)
+    columns["example_walk"] = ("example_step",), values[0, :EXAMPLE_STEPS]
+    return assemble({}, {(): columns}, {}).assign_attrs(
+        attributes(path.name, options, {"walks": len(values), "steps": steps})
+    )
+
+
+def run(study: Study, how: How | None) -> None:
+    """Without a folder, the result is only printed."""
+    cube = measure(study)
+    print(f"{cube.sizes['walk']:,} series")
+    if how is None:
+        present(cube, None)
+        return
+    with locked(how.out):
+        refuse_to_overwrite(how.out, study, ("cube.nc", "summary.csv"), how.overwrite)
+        write_study(study, how.out)
+        landscape.save(cube, how.out / "cube.nc", overwrite=True)
+        present(cube, how.out)

@@ -1,0 +1,172 @@
+"""The experiments with the ant colony alone, of the paper's section 6."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+import landscape
+import models
+from landscape import plots
+from studies import scenarios
+from studies.commands.solve import draw_schedule, schedule_table
+from studies.reproduce import claims, paper
+from studies.reproduce.section import REGIMES, Section
+
+TARGET_NOTE = (
+    "Each instance has a random initial temperature, and a random feasible schedule as its target, so the optimum is 0. "
+    "The ants have no priority rule: only pheromone can lead them there."
+)
+STRONGEST = {"priority": "objective", "local_search": True}
+
+
+def spread(values: xr.DataArray) -> str:
+    """Mean ± standard deviation over the runs."""
+    return f"{values.mean().item():.3g} ± {values.std(ddof=1).item():.2g}"
+
+
+def colony_runs(section: Section, name: str, grid: dict[str, Any], runs: int = 20, **settings: Any) -> xr.Dataset:
+    """Runs of the paper's colony in both regimes."""
+    options = {"iterations": section.pick(20, 1000), **settings.pop("solver_options", {})}
+    return section.sweep(
+        name, grid, walks=0, solver="ant_colony", solver_options=options, runs=section.pick(2, runs), **settings
+    )
+
+
+def fig5(section: Section) -> None:
+    """Fig. 5: convergence"""
+    cube = colony_runs(section, "fig5", {"variant": ["ant_system", "max_min"]}, runs=10, fixed={"levels": 4})
+    section.notes.append(TARGET_NOTE)
+    caption = "Fig. 5: load balancing at d = 96 with 4 levels, by the paper's ant system and by the max-min variant."
+    with section.by_regime("fig5", caption, sharey=True) as columns:
+        for regime, (ax,) in columns:
+            plots.convergence(cube, regime=regime, ax=ax).set_ylabel("distance to the target (kW)")
+
+
+def _error_table(section: Section, cube: xr.Dataset, dim: str, printed: dict[int, tuple[float, float]]) -> None:
+    rows = [
+        {dim: value, "paper": f"{mean:.3g} ± {deviation:.2g}"}
+        | {regime: spread(cube["mean_absolute_error"].sel({"regime": regime, dim: value})) for regime in REGIMES}
+        for value, (mean, deviation) in printed.items()
+    ]
+    section.notes.append(TARGET_NOTE)
+    caption = f"Mean absolute error in kW ± standard deviation, over {cube.sizes['run']} instances."
+    section.table(section.name, caption, pd.DataFrame(rows))
+
+
+def table1(section: Section) -> None:
+    """Table 1: number of levels, at d = 32"""
+    cube = colony_runs(section, "table1", {"levels": list(paper.TABLE_1_BY_LEVELS)}, fixed={"intervals": 32})
+    _error_table(section, cube, "levels", paper.TABLE_1_BY_LEVELS)
+    section.notes.append(
+        "The paper does not say how its targets were made. Its errors at few levels suggest targets that those levels cannot reach."
+    )
+
+
+def table2(section: Section) -> None:
+    """Table 2: number of ants, at d = 96 with 4 levels"""
+    cube = colony_runs(section, "table2", {"ants": list(paper.TABLE_2_BY_ANTS)}, fixed={"levels": 4})
+    _error_table(section, cube, "ants", paper.TABLE_2_BY_ANTS)
+
+
+def fig7(section: Section) -> None:
+    """Fig. 7: ten plants"""
+    options = {"solver_options": {"paper": {}, "strongest": STRONGEST}}
+    cube = colony_runs(
+        section, "fig7", options, runs=3, factory=scenarios.fleet, fixed={"intervals": section.pick(8, 96)}
+    )
+    caption = "Fig. 7: ten different plants of 4 levels follow a joint, reachable target."
+    with section.by_regime("fig7", caption, sharey=True) as columns:
+        for regime, (ax,) in columns:
+            plots.convergence(cube, regime=regime, ax=ax).set(ylabel="distance to the target (kW)", ylim=(0, None))
+
+
+def fig8(section: Section) -> None:
+    """Fig. 8: prices"""
+    section.notes.append(
+        "Made-up price days, 4 levels, a store that starts at 52 °C; the strongest colony maximises profit."
+    )
+    days = {
+        "fig8a": ("two price peaks", scenarios.two_peak_prices),
+        "fig8b": ("cheap solar hours", scenarios.solar_prices),
+    }
+    for name, (day, prices) in days.items():
+        with section.by_regime(name, f"Fig. {name[3:]}: {day}.", 3, size=(4.6, 1.9), sharex=True) as columns:
+            for regime, axes in columns:
+                plant = scenarios.plant(regime, levels=4, initial_temperature=52)
+                goal = models.Profit(plant, prices(scenarios.hours_of(plant)))
+                budget: dict[str, Any] = {"iterations": section.pick(5, 1000), "seed": section.seed}
+                run = landscape.solvers.ant_colony(plant, goal, **budget, **STRONGEST)
+                if run.stopped == "interrupted":
+                    raise KeyboardInterrupt
+                draw_schedule(plant, schedule_table(plant, goal, run.schedule), axes)
+
+
+def fig9(section: Section) -> None:
+    """Fig. 9: backtracking"""
+    by_length = colony_runs(section, "fig9a", {"intervals": [32, 48, 64, 96, 128, 160, 192]}, runs=50)
+    by_levels = colony_runs(section, "fig9b", {"levels": [2, 3, 4, 5, 6, 8, 10]}, runs=50)
+    section.notes.append(
+        TARGET_NOTE + " A colony that has learnt its target seldom backtracks, so the means are small."
+    )
+    caption = "Fig. 9: mean backtracks an ant, with the quartiles over runs. Left: 3 levels. Right: d = 96."
+    with section.figure("fig9", caption, 1, 2) as axes:
+        plots.metric(by_length, "backtracks", "intervals", band="quartiles", ax=axes[0, 0])
+        plots.metric(by_levels, "backtracks", "levels", band="quartiles", ax=axes[0, 1])
+    section.judge(claims.backtracking_grows, by_length)
+    section.judge(claims.backtracking_is_subexponential, by_length)
+    section.judge(claims.backtracking_falls, by_levels)
+
+
+def _proven_bound(problem: models.CHP, objective: Any, *, seed: int, instance: int, seconds: float) -> Any:
+    """The exact solver as a sweep's solver; its objective is the bound that no schedule beats."""
+    found = models.exact_optimum(problem, objective, seconds=seconds, gap=1e-4, seed=seed, instance=instance)
+    return landscape.solvers.Run(found.schedule, found.bound, problem, "seconds", 0, np.array([found.objective]))
+
+
+def gap(section: Section) -> None:
+    """Distance to the exact optimum"""
+    goals = {"heavy target": scenarios.heavy_target, "profit": scenarios.profit_day}
+    goals |= {"cost (Eq. 17)": scenarios.cost_day, "price shortfall (Eq. 18)": scenarios.shortfall_day}
+    seconds, rows = section.pick(1, 5, 60), []
+    grid, options = {"regime": ["constrained"]}, {"solver_options": {"paper": {}, "strongest": STRONGEST}}
+    for name, goal in goals.items():
+        shared = {
+            "fixed": {"levels": 4, "intervals": section.pick(12, 96)},
+            "objective": goal,
+            "walks": 0,
+            "runs": section.pick(2, 20),
+        }
+        exact, ants = (
+            section.stored(
+                f"gap_{goal.__name__}_{kind}",
+                landscape.sweep,
+                scenarios.plant,
+                axes,
+                **shared,
+                solver=solver,
+                solver_options=budget,
+            )
+            for kind, axes, solver, budget in (
+                ("exact", grid, _proven_bound, {"seconds": seconds}),
+                ("ants", grid | options, "ant_colony", {"iterations": section.pick(5, 1000)}),
+            )
+        )
+        bound, found = exact["objective"], ants["objective"]
+        results = {f"{kind} colony": found.sel(solver_options=kind) for kind in ("paper", "strongest")}
+        for solver, values in (results | {"exact solver": exact["convergence"].isel(iteration=0)}).items():
+            percent = (100 * np.abs(values - bound) / np.abs(bound).where(np.abs(bound) > 1e-9)).round(3)
+            rows.append(
+                {
+                    "objective": name,
+                    "solver": solver,
+                    "median gap (%)": percent.median().item(),
+                    "worst gap (%)": percent.max().item(),
+                }
+            )
+    section.notes.append(
+        f"Constrained plants with 4 levels, {exact.sizes['run']} instances. Gaps are to the bound that the exact solver proved "
+        f"in {seconds} s, so they overstate the distance to the optimum. Heavy targets ask for about twice the heat that the house takes."
+    )
+    section.table("gap", "Distance to the proven bound.", pd.DataFrame(rows))

@@ -1,0 +1,84 @@
+"""One study's part of the report, and the means to fill it."""
+
+import contextlib
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, TypeVar
+
+import pandas as pd
+import xarray as xr
+
+import landscape
+from studies import figures, scenarios
+from studies.commands.sweep import How
+from studies.reproduce.verdicts import Finding
+from studies.tables import write_csv
+from studies.terminal import progress_bar
+
+SIZES = ("quick", "default", "full")
+REGIMES = list(scenarios.REGIMES)
+Size = TypeVar("Size")
+
+
+@dataclass
+class Section:
+    name: str
+    title: str
+    how: How
+    size: str
+    seed: int
+    notes: list[str] = field(default_factory=list)
+    figures: list[tuple[str, Path]] = field(default_factory=list)
+    tables: list[tuple[str, pd.DataFrame]] = field(default_factory=list)
+    findings: list[dict[str, Finding]] = field(default_factory=list)  # by regime
+
+    def pick(self, quick: Size, default: Size, full: Size | None = None) -> Size:
+        """The value for this run's size."""
+        return {"quick": quick, "default": default, "full": default if full is None else full}[self.size]
+
+    def smaller(self, what: str) -> None:
+        """Say that the default size is below the paper's."""
+        if self.size == "default":
+            self.notes.append(f"Smaller than the paper: {what}. --full runs the paper's size.")
+
+    def stored(self, name: str, function: Callable[..., xr.Dataset], *arguments: Any, **settings: Any) -> xr.Dataset:
+        """Call `sweep` or one of its kin with a folder of its own, so that it resumes."""
+        how = {"out": self.how.out / "cubes" / name, "overwrite": self.how.overwrite, "workers": self.how.workers}
+        with progress_bar(name) as progress, warnings.catch_warnings(record=True) as caught:
+            cube = function(*arguments, **{"seed": self.seed, **settings}, **how, progress=progress)
+        self.notes += [f"Warning from the cube {name}: {warning.message}." for warning in caught]
+        return cube
+
+    def sweep(self, name: str, grid: dict[str, Any], factory: Any = scenarios.plant, **settings: Any) -> xr.Dataset:
+        """A sweep in both regimes, with its summary beside the cube."""
+        cube = self.stored(name, landscape.sweep, factory, {"regime": REGIMES, **grid}, **settings)
+        write_csv(landscape.summarize(cube), self.how.out / "cubes" / name / "summary.csv")
+        return cube
+
+    def add_figure(self, name: str, caption: str) -> Path:
+        """The stem under which to save a figure for the report."""
+        self.figures.append((caption, self.how.out / f"{name}.png"))
+        return self.how.out / name
+
+    @contextlib.contextmanager
+    def figure(self, name: str, caption: str, rows: int, columns: int, **options: Any) -> Iterator[Any]:
+        with figures.figure(self.add_figure(name, caption), rows, columns, **options) as axes:
+            yield axes
+
+    @contextlib.contextmanager
+    def by_regime(self, name: str, caption: str, rows: int = 1, **options: Any) -> Iterator[Any]:
+        """Pairs of a regime and its column of axes."""
+        with self.figure(name, caption, rows, len(REGIMES), **options) as axes:
+            yield zip(REGIMES, axes.T, strict=True)
+            for regime, ax in zip(REGIMES, axes[0], strict=True):
+                ax.set_title(f"{regime}\n", loc="left", fontweight="bold", linespacing=0.8)
+
+    def table(self, name: str, caption: str, table: pd.DataFrame) -> None:
+        write_csv(table, self.how.out / f"{name}.csv")
+        self.tables.append((caption, table))
+
+    def judge(self, claim: Callable[..., Finding], *cubes: xr.Dataset, **options: Any) -> None:
+        """Test a claim in both regimes."""
+        self.findings.append({name: claim(*(cube.sel(regime=name) for cube in cubes), **options) for name in REGIMES})
