@@ -1,0 +1,29 @@
+"""This package beside its rivals, on the same work in one run."""
+
+import os
+import platform
+
+import pandas as pd
+
+from landscape.checks import one_of
+from studies.benchmarks import ants, command, metrics, scaling, walks
+from studies.benchmarks.timing import Row
+from studies.terminal import print_table
+
+_GROUPS = {
+    "walks": walks.rows,
+    "metrics": metrics.rows,
+    "ants": ants.rows,
+    "command": command.rows,
+    "scaling": scaling.rows,
+}
+
+
+def run_benchmarks(names: list[str]) -> None:
+    """Print a table for each group. Answers that disagree end the run with an error."""
+    chosen = [one_of("benchmark", name, _GROUPS) for name in names or _GROUPS]
+    print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for name in chosen:
+        print_table(
+            pd.DataFrame(list(_GROUPS[name]()), columns=Row._fields).rename(columns=lambda c: c.replace("_", " "))
+        )
