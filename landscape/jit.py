@@ -9,6 +9,8 @@ from llvmlite import ir
 from numba.core import cgutils, types
 from numba.extending import intrinsic
 
+_intrinsic: Any = intrinsic  # its own annotation counts the typing context as an argument
+
 
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile on first call, without the GIL, and keep the result on disk where a folder is writable."""
@@ -25,7 +27,7 @@ def inlined(function: Callable[..., Any], *, allocates: bool = False) -> Any:
     return numba.njit(**options)(function)
 
 
-@intrinsic
+@_intrinsic
 def high_word(_context: Any, left: Any, right: Any) -> Any:
     """The upper 64 bits of the product of two uint64."""
 
@@ -37,7 +39,7 @@ def high_word(_context: Any, left: Any, right: Any) -> Any:
     return types.uint64(types.uint64, types.uint64), generate
 
 
-@intrinsic(prefer_literal=True)
+@_intrinsic(prefer_literal=True)
 def stack_memory(_context: Any, size: Any, dtype: Any) -> Any:
     """A pointer to `size` items on the stack, which LLVM knows to overlap with no array, so loops vectorise."""
     if not isinstance(size, types.IntegerLiteral):

@@ -90,7 +90,8 @@ def draw_cube(cube: xr.Dataset, out: Path) -> None:
         with figure(out / "correlogram", size=(5.6, 3.8)) as axes:
             plots.correlogram(cube, ax=axes[0, 0])
         with panels(out / "epsilon_curves", 2) as axes:
-            plots.epsilon_curve(cube, "entropy", ax=axes[0])
+            if legend := plots.epsilon_curve(cube, "entropy", ax=axes[0]).get_legend():
+                legend.remove()  # the falling M curves leave room for it
             plots.epsilon_curve(cube, "partial_information", ax=axes[1])
     if "example_walk" in cube:
         with figure(out / "walk", size=(7, 3)) as axes:

@@ -17,7 +17,8 @@ OBJECTIVES: dict[str, Any] = {
 
 def take_goal(solver: dict[str, Any]) -> tuple[Callable[..., Any] | None, Any]:
     """Take the objective's keys out of the table; give a function (problem, rng) that makes it, and its series."""
-    name, given = solver.pop("objective", None), {key: solver.pop(key) for key in ("target", "prices") if key in solver}
+    name = solver.pop("objective", None)
+    given: dict[str, Any] = {key: solver.pop(key) for key in ("target", "prices") if key in solver}
     if name is None and not given:
         return None, None
     name = one_of("objective", name or ("profit" if "prices" in given else "load_balancing"), OBJECTIVES)

@@ -27,7 +27,7 @@ def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
 def shown(value: Any) -> str:
     """A value with as many digits as a reader needs."""
     if isinstance(value, float | np.floating):
-        return "–" if np.isnan(value) else f"{value:,.0f}" if 1000 <= abs(value) < 1e9 else f"{value:.3g}"
+        return "–" if np.isnan(value) else f"{value:,.0f}" if 1000 <= abs(float(value)) < 1e9 else f"{value:.3g}"
     return str(value)
 
 

@@ -24,7 +24,7 @@ def _plain(value: Any) -> Any:
         return value
     if isinstance(value, Mapping):
         return {str(name): _plain(item) for name, item in value.items()}
-    if isinstance(value, list | tuple) or getattr(value, "ndim", 0):
+    if isinstance(value, list | tuple) or getattr(value, "shape", ()) != ():
         if len(value) > 1000 or getattr(value, "ndim", 1) > 1 or hasattr(value, "attrs"):
             return f"{len(value)} values, digest {fingerprint(value)}"
         return [_plain(item) for item in value]

@@ -29,6 +29,9 @@ def save(cube: xr.Dataset, path: str | os.PathLike[str], *, overwrite: bool = Fa
         raise FileExistsError(f"{path} exists; choose another name, or set overwrite")
     path.parent.mkdir(parents=True, exist_ok=True)
     with replacing(path) as partial:
+        if hasattr(os, "posix_fallocate"):  # HDF5 can crash the process on a full disk, so find that out first
+            with partial.open("wb") as file:
+                os.posix_fallocate(file.fileno(), 0, cube.nbytes + 2**20)
         cube.to_netcdf(partial, engine="h5netcdf")
 
 

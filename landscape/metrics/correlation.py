@@ -81,7 +81,8 @@ def _pooled(f: Any, max_lag: int) -> Any:
     labelled = isinstance(f, xr.DataArray)
     if not labelled:
         rows, _ = as_rows(f"autocorrelation to max_lag={max_lag}", f, max(max_lag + 1, 2))
-        return pool(*lagged_sums(rows, max_lag), rows.shape[1])
+        means, products, paired = lagged_sums(rows, max_lag)
+        return pool(means, products, paired, rows.shape[1])
     step = step_dimension(f)
     walks = ["walk"] if "walk" in f.dims else [name for name in f.dims if name != step]
     rho = xr.apply_ufunc(

@@ -77,7 +77,7 @@ def epsilon_curve(
     values = style.select(cube, name, selection)
     if "epsilon" not in values.dims:
         raise ValueError(f"{name} is not a curve over epsilon")
-    changes = np.flatnonzero((np.abs(values.diff("epsilon")) > 0).any([dim for dim in values.dims if dim != "epsilon"]))
+    changes = np.flatnonzero((abs(values.diff("epsilon")) > 0).any([dim for dim in values.dims if dim != "epsilon"]))
     if changes.size:
         values = values.isel(epsilon=sorted({0, *range(changes[0], changes[-1] + 2)}))
     ax = lines(values, "epsilon", band, ax, markers=values.sizes["epsilon"] <= 20)

@@ -81,7 +81,7 @@ class Plan:
 
 
 def _label(value: Any, position: int) -> str:
-    if isinstance(value, list | tuple | Mapping) or getattr(value, "ndim", 0):
+    if isinstance(value, list | tuple | Mapping) or getattr(value, "shape", ()) != ():
         return f"#{position}"
     text = getattr(value, "__name__", None) or str(value)
     return f"#{position}" if text == "<lambda>" or " at 0x" in text else text

@@ -53,7 +53,7 @@ def year_shares(region: int, persons: int) -> np.ndarray:
 
 def day_of_year(time: pd.Timestamp) -> int:
     """The day of the reference year with this date, from 0; 29 February counts as the 28th."""
-    return time.dayofyear - 1 - (time.is_leap_year and time.dayofyear >= 60)
+    return time.day_of_year - 1 - (time.is_leap_year and time.day_of_year >= 60)
 
 
 @functools.cache

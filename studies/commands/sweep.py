@@ -58,7 +58,8 @@ def dry_run(study: Study) -> None:
     plan = plan_study(study)
     cost = plan.cost()
     print(
-        f"cells: {len(plan.cells):,}\nevaluations: {cost.evaluations:,}\ncube size: about {format_bytes(cost.result_bytes)}"
+        f"cells: {len(plan.cells):,}\nevaluations: {cost.evaluations:,}\ncube size: about "
+        f"{format_bytes(cost.result_bytes)}"
     )
     if any(cell.error for cell in plan.cells):
         raise failure(plan, None)

@@ -15,10 +15,11 @@ from studies.reproduce import claims, paper
 from studies.reproduce.section import REGIMES, Section
 
 TARGET_NOTE = (
-    "Each instance has a random initial temperature, and a random feasible schedule as its target, so the optimum is 0. "
+    "Each instance has a random initial temperature, and a random feasible schedule as its target, so the "
+    "optimum is 0. "
     "The ants have no priority rule: only pheromone can lead them there."
 )
-STRONGEST = {"priority": "objective", "local_search": True}
+STRONGEST: dict[str, Any] = {"priority": "objective", "local_search": True}
 
 
 def spread(values: xr.DataArray) -> str:
@@ -60,7 +61,8 @@ def table1(section: Section) -> None:
     cube = colony_runs(section, "table1", {"levels": list(paper.TABLE_1_BY_LEVELS)}, fixed={"intervals": 32})
     _error_table(section, cube, "levels", paper.TABLE_1_BY_LEVELS)
     section.notes.append(
-        "The paper does not say how its targets were made. Its errors at few levels suggest targets that those levels cannot reach."
+        "The paper does not say how its targets were made. Its errors at few levels suggest targets that those "
+        "levels cannot reach."
     )
 
 
@@ -156,7 +158,7 @@ def gap(section: Section) -> None:
         bound, found = exact["objective"], ants["objective"]
         results = {f"{kind} colony": found.sel(solver_options=kind) for kind in ("paper", "strongest")}
         for solver, values in (results | {"exact solver": exact["convergence"].isel(iteration=0)}).items():
-            percent = (100 * np.abs(values - bound) / np.abs(bound).where(np.abs(bound) > 1e-9)).round(3)
+            percent = (100 * abs(values - bound) / abs(bound).where(abs(bound) > 1e-9)).round(3)
             rows.append(
                 {
                     "objective": name,
@@ -166,7 +168,9 @@ def gap(section: Section) -> None:
                 }
             )
     section.notes.append(
-        f"Constrained plants with 4 levels, {exact.sizes['run']} instances. Gaps are to the bound that the exact solver proved "
-        f"in {seconds} s, so they overstate the distance to the optimum. Heavy targets ask for about twice the heat that the house takes."
+        f"Constrained plants with 4 levels, {exact.sizes['run']} instances. Gaps are to the bound that the exact "
+        "solver proved "
+        f"in {seconds} s, so they overstate the distance to the optimum. Heavy targets ask for about twice the "
+        "heat that the house takes."
     )
     section.table("gap", "Distance to the proven bound.", pd.DataFrame(rows))

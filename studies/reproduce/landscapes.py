@@ -44,7 +44,8 @@ def fig2(section: Section) -> None:
     """Fig. 2: random hot water, and 30 levels"""
     few, many = (_over_length(section, name, hot_water="random", levels=n) for name, n in (("fig2a", 3), ("fig2b", 30)))
     section.notes.append(
-        "The paper's caption gives 4 levels for Fig. 2a; 3 are used here, as in Fig. 1, so that only the hot water differs."
+        "The paper's caption gives 4 levels for Fig. 2a; 3 are used here, as in Fig. 1, so that only the hot "
+        "water differs."
     )
     _characteristics(section, "fig2a", "Fig. 2a: random hot water, 3 levels.", few, "intervals")
     _characteristics(section, "fig2b", "Fig. 2b: random hot water, 30 levels.", many, "intervals")

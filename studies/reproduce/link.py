@@ -30,7 +30,8 @@ def share(section: Section) -> None:
         metrics="feasible_neighbours",
     )
     section.notes.append(
-        f"{fixed['intervals']} intervals from a store at 60 °C. The 95% intervals of the share are narrower than the markers."
+        f"{fixed['intervals']} intervals from a store at 60 °C. The 95% intervals of the share are narrower than "
+        "the markers."
     )
     caption = "Left: the share of all schedules that is feasible. Right: the share of a feasible schedule's one-change neighbours that is."
     with section.figure("share", caption, 1, 2) as axes:
@@ -56,7 +57,8 @@ def link(section: Section) -> None:
     """Landscape metrics against backtracking"""
     cube = _random_plants(section, "held_out_plants", HELD_OUT)
     section.notes.append(
-        f"{cube.sizes['number']} random constrained plants, none of them used to fit the hardness estimate. A point is a plant's mean over "
+        f"{cube.sizes['number']} random constrained plants, none of them used to fit the hardness estimate. A "
+        "point is a plant's mean over "
         f"{cube.sizes['run']} instances, each with one walk and one colony run. Schedule length alone is the baseline."
     )
     draw_scatter(cube, section.add_figure("link", "Mean backtracks an ant against each predictor."), per="cell")
@@ -73,7 +75,8 @@ def hardness(section: Section) -> None:
     logs = np.log(table[(table > 0).all(axis=1)])
     fitted = np.linalg.lstsq(np.column_stack([np.ones(len(logs)), logs.iloc[:, 1:]]), logs["backtracks"])[0]
     section.notes.append(
-        f"Least squares for ln(mean backtracks) on {len(logs)} plants that backtrack. The link study tests the estimate on other plants."
+        f"Least squares for ln(mean backtracks) on {len(logs)} plants that backtrack. The link study tests the "
+        "estimate on other plants."
     )
     coefficients = {
         "term": ["constant", "ln(backtracks of a blind ant)", "ln(schedule length)", "ln(feasible levels a prefix)"],
