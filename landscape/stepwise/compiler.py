@@ -132,8 +132,10 @@ class StepCompiler:
     def _loop(self, function: Callable[..., Any], mode: str) -> Any:
         if mode == PYTHON:  # not kept: an uncompiled step may hold any state
             return _copy(function, mode, {"step": self.step, "STATE_SIZE": self.state_size})
-        key = (self.digest, mode, function)
         with _lock:
+            if (self.digest, mode, function) not in _loops:
+                self._digest = None  # a global of the step may have changed, and code must match its name
+            key = (self.digest, mode, function)
             if key not in _loops:
                 tag = f"{fingerprint(self.digest, _PIECES_DIGEST)}_{mode}"
                 lanes = int(np.clip(_LANE_BYTES // (64 * self.state_size), 1, 64)) * 8

@@ -146,3 +146,14 @@ def test_runs_without_a_writable_cache_folder(tmp_path):
     plant = "import models\nassert models.CHP().heat_demand_kw.size == 96\n"
     assert run_script(tmp_path, 2, refuse + plant, XDG_CACHE_HOME=str(tmp_path / "script.py")) == ["0.25", "True"]
     assert not (tmp_path / "cache").exists()
+
+
+def test_a_global_that_changes_between_two_loops_poisons_no_cache():
+    scope = {"LIMIT": 100}
+    exec("def step(state, interval, level): return int(interval >= LIMIT)", scope)
+    problem = make(scope["step"])
+    assert problem([0] * 12) == 1
+    scope["LIMIT"] = 6
+    assert (landscape.sample(problem, walks=1, steps=2) == 0.5).all()
+    scope["LIMIT"] = 100
+    assert (landscape.sample(make(scope["step"]), walks=1, steps=2) == 1).all()
