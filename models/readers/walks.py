@@ -16,6 +16,7 @@ def read_walks(
     walks_in: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    sheet: str | int | None = None,
 ) -> np.ndarray:
     """Read one walk or many from a CSV, text, xlsx, .npy or netCDF file, as floats of shape (walk, step).
 
@@ -24,6 +25,7 @@ def read_walks(
         walks_in: "rows" or "columns", for a table or matrix that does not show which way its walks run.
         decimal: The decimal mark, "." or ",".
         encoding: The code page of a text file without a byte-order mark.
+        sheet: The name of a workbook's sheet, or its position from 0.
     """
     with reading(path) as file:
         if walks_in not in (None, "rows", "columns"):
@@ -36,7 +38,9 @@ def read_walks(
         if magic.startswith((b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05")):
             array, has_steps = _read_netcdf(file, column, "scipy" if magic.startswith(b"CDF") else "h5netcdf")
             return _as_walks(array, "rows" if has_steps else walks_in)
-        return walks_of_table(read_table(file, encoding=encoding, decimal=decimal), column, walks_in, decimal)
+        return walks_of_table(
+            read_table(file, encoding=encoding, decimal=decimal, sheet=sheet), column, walks_in, decimal
+        )
 
 
 def _read_npy(file: Path) -> np.ndarray:

@@ -264,7 +264,8 @@ def metrics(
     file: Annotated[Path, Argument(help="CSV, xlsx, .npy or netCDF, with one walk or many.", show_default=False)],
     column: Annotated[str | None, text_flag("The column or netCDF variable with the values.", "NAME")] = None,
     read: Annotated[
-        list[str] | None, text_flag("How to read it: walks_in (rows or columns), decimal, encoding.", "NAME=VALUE")
+        list[str] | None,
+        text_flag("How to read it: walks_in (rows or columns), decimal, encoding, sheet.", "NAME=VALUE"),
     ] = None,
     epsilon: f.Epsilon = None,
     out: f.OptionalOut = None,

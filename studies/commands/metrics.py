@@ -19,7 +19,7 @@ from studies.commands.results import present
 from studies.commands.sweep import How
 from studies.study import Study, refuse_to_overwrite, write_study
 
-_READER_KEYS = ("file", "column", "walks_in", "decimal", "encoding")
+_READER_KEYS = ("file", "column", "walks_in", "decimal", "encoding", "sheet")
 
 
 def measure(study: Study) -> xr.Dataset:

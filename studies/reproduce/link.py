@@ -33,7 +33,10 @@ def share(section: Section) -> None:
         f"{fixed['intervals']} intervals from a store at 60 °C. The 95% intervals of the share are narrower than "
         "the markers."
     )
-    caption = "Left: the share of all schedules that is feasible. Right: the share of a feasible schedule's one-change neighbours that is."
+    caption = (
+        "Left: the share of all schedules that is feasible. "
+        "Right: the share of a feasible schedule's one-change neighbours that is."
+    )
     with section.figure("share", caption, 1, 2) as axes:
         plots.metric(cube, "log10_share", "levels", ax=axes[0, 0])
         plots.metric(near, "feasible_neighbours", "levels", ax=axes[0, 1]).set_ylabel(

@@ -79,7 +79,8 @@ def fig6(section: Section) -> None:
     """Fig. 6 and Table 3: the ants against CMA-ES"""
     section.notes.append(
         TARGET_NOTE
-        + " Five levels. CMA-ES is tuned on other instances, restarts, and keeps its best feasible schedule. Since the target is feasible, the objective itself leads towards feasibility."
+        + " Five levels. CMA-ES is tuned on other instances, restarts, and keeps its best feasible schedule. "
+        "Since the target is feasible, the objective itself leads towards feasibility."
     )
     section.smaller("the larger budget is 60,000 evaluations on 3 instances, not 10⁶ on 25")
     budgets = {

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from models.readers import MAX_FILE_BYTES, read_series, text
+from models.readers import read_series, text
 
 TIMES = pd.date_range("2024-03-13 11:00", periods=3, freq="h")
 VALUES = [1234.5, -2.25, 3.0]
@@ -251,7 +251,7 @@ def test_a_missing_file(tmp_path):
 
 def test_large_files_are_refused(tmp_path, monkeypatch):
     with (tmp_path / "large.csv").open("wb") as file:
-        file.truncate(MAX_FILE_BYTES + 1)
+        file.truncate(text.MAX_FILE_BYTES + 1)
     with pytest.raises(ValueError, match="limit of 200 MB"):
         read_series(tmp_path / "large.csv")
     monkeypatch.setattr(text, "MAX_FILE_BYTES", 10_000)
