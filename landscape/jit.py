@@ -52,3 +52,15 @@ def stack_memory(_context: Any, size: Any, dtype: Any) -> Any:
         return builder.bitcast(block, item.as_pointer())
 
     return types.CPointer(dtype.dtype)(size, dtype), generate
+
+
+@_intrinsic
+def prefer_wide_vectors(_context: Any) -> Any:
+    """Let the calling kernel use 512-bit vectors where the processor has them; LLVM's default stops at 256."""
+
+    def generate(context: Any, builder: Any, _signature: Any, _values: Any) -> Any:
+        # llvmlite's own `add` knows no attributes with values.
+        set.add(builder.function.attributes, '"prefer-vector-width"="512"')
+        return context.get_dummy_value()
+
+    return types.none(), generate

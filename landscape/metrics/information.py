@@ -66,24 +66,24 @@ def token_string(f: Any, epsilon: float = 0.0) -> str:
 
 def entropy(f: Any, epsilon: Any = 0.0) -> Any:
     """H(ε) of Eq. 9: the entropy of pairs of unequal tokens."""
-    return _by_epsilon("entropy", lambda rows, at: curves(rows, at, False)[ENTROPY], f, epsilon, 3)
+    return _by_epsilon("entropy", lambda rows, at: curves(rows, at, slopes=False)[ENTROPY], f, epsilon, 3)
 
 
 def density_basin(f: Any, epsilon: Any = 0.0) -> Any:
     """h(ε): the entropy of pairs of equal tokens."""
-    return _by_epsilon("density_basin", lambda rows, at: curves(rows, at, False)[DENSITY_BASIN], f, epsilon, 3)
+    return _by_epsilon("density_basin", lambda rows, at: curves(rows, at, slopes=False)[DENSITY_BASIN], f, epsilon, 3)
 
 
 def partial_information(f: Any, epsilon: Any = 0.0) -> Any:
     """M(ε) of Eq. 10: the number of slopes, μ, over the number of tokens."""
     return _by_epsilon(
-        "partial_information", lambda rows, at: curves(rows, at)[SLOPES] / (rows.shape[1] - 1), f, epsilon, 2
+        "partial_information", lambda rows, at: curves(rows, at, entropies=False)[SLOPES] / (rows.shape[1] - 1), f, epsilon, 2
     )
 
 
 def number_of_optima(f: Any, epsilon: Any = 0.0) -> Any:
     """⌊μ / 2⌋: the optima along the walk."""
-    return _by_epsilon("number_of_optima", lambda rows, at: curves(rows, at)[SLOPES] // 2, f, epsilon, 2, np.int64)
+    return _by_epsilon("number_of_optima", lambda rows, at: curves(rows, at, entropies=False)[SLOPES] // 2, f, epsilon, 2, np.int64)
 
 
 def information_stability(f: Any) -> Any:

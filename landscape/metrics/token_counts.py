@@ -1,18 +1,21 @@
 """Count token pairs and slope changes at every ε in one pass over a series.
 
-A token is non-zero for the first few of the sorted epsilons and zero for the rest; that number is its *reach*. Each
-count is then a sum of ranges of ε, collected as differences and added up at the end.
+A token is non-zero for the first few of the sorted epsilons and zero for the rest; that number is its *reach*, and
+with its sign it is all that the counts need.
 """
 
 import functools
 from typing import Any
 
 import numpy as np
+from numba import carray
 
 from landscape.checks import read_only
-from landscape.jit import inlined, kernel
+from landscape.jit import inlined, kernel, stack_memory
 
 ENTROPY, DENSITY_BASIN, SLOPES = range(3)
+_BLOCK = 8  # tokens between two stores of the lanes
+_TOKENS_A_COUNT = _EPSILONS_A_PASS = 2**14  # what the 16-bit lanes can count and index
 
 
 def rounding_of(rows: np.ndarray) -> float:
@@ -32,113 +35,137 @@ def _entropy_terms(pairs: int) -> np.ndarray:
     return read_only(np.concatenate([[0.0], -shares * np.log(shares) + 0.0]))
 
 
-@inlined
-def _reach_of(changes: np.ndarray, epsilons: np.ndarray, reach: np.ndarray) -> None:
-    """How many epsilons lie below each change: a bisection of all changes together, which has no branches."""
-    reach[:] = 0
-    span = epsilons.size
-    while span > 1:
-        half = span // 2
-        for token in range(changes.size):
-            reach[token] += half * (epsilons[np.uint64(reach[token] + half - 1)] < changes[token])
-        span -= half
-    for token in range(changes.size):
-        reach[token] += epsilons[np.uint64(reach[token])] < changes[token]
+@kernel
+def _bins(epsilons: np.ndarray) -> tuple[np.ndarray, int, int]:
+    """A guide to the epsilons: how many lie below each bin, and the origin and shift that give a number's bin.
 
-
-@inlined
-def _count_pairs(reach: np.ndarray, up: np.ndarray, deltas: np.ndarray) -> None:
-    """Columns 0–3: both tokens non-zero; 4–5: only the first; 6–7: only the second."""
-    for token in range(reach.size - 1):
-        first, second = reach[token], reach[token + 1]
-        shorter, longer = np.uint64(min(first, second)), np.uint64(max(first, second))
-        alone = np.uint64(4 + up[token] if first > second else 6 + up[token + 1])
-        deltas[shorter, np.uint64(2 * up[token] + up[token + 1])] += 1
-        deltas[longer, alone] += 1
-        deltas[shorter, alone] -= 1
-
-
-@inlined
-def _count_slopes(reach: np.ndarray, up: np.ndarray, deltas: np.ndarray) -> None:
-    """Column 8: a token starts a slope wherever it is non-zero and the non-zero token before it has the other sign.
-
-    The last non-zero token at each ε is on a stack of falling reach. Runs of one sign merge, so signs alternate on it
-    and only the top's is kept. The stack lives in column 9.
+    Positive floats sort as their bits do, so bins of equal width in bits suit linear and logarithmic grids alike.
     """
-    depth, top_up = 0, -1
-    for token in range(reach.size):
-        height = reach[token]
-        if height == 0:
-            continue
-        covered = 0
-        while depth and covered < height:
-            limit = deltas[depth - 1, 9]
-            if top_up != up[token]:
-                deltas[min(limit, height), 8] += 1
-                deltas[covered, 8] -= 1
-            covered = limit
-            if limit > height:
-                break
-            depth, top_up = depth - 1, 1 - top_up
-        if covered < height:
-            deltas[height, 8] += 1
-            deltas[covered, 8] -= 1
-        if depth == 0 or top_up != up[token]:
-            deltas[depth, 9], depth, top_up = height, depth + 1, up[token]
+    bits, shift = np.abs(epsilons).view(np.int64), 0
+    origin = bits[1] if bits[0] == 0 and bits.size > 1 else bits[0]
+    while (bits[-1] - origin) >> shift > 32 * min(bits.size, 256):
+        shift += 1
+    origin -= 1 << shift  # bin 0 takes all below the first positive ε
+    below, bin_ = np.zeros(((bits[-1] - origin) >> shift) + 2, np.int64), 1
+    for index in range(bits.size):
+        while bin_ <= (bits[index] - origin) >> shift:
+            below[bin_], bin_ = index, bin_ + 1
+    below[bin_:] = bits.size
+    return below, origin, shift
 
 
 @kernel
-def _curves(rows: np.ndarray, epsilons: np.ndarray, rounding: float, terms: np.ndarray, slopes: bool) -> np.ndarray:
-    tokens = rows.shape[1] - 1
-    curves = np.empty((3, len(rows), epsilons.size))
-    changes, reach, up = np.empty(tokens), np.empty(tokens, np.int64), np.empty(tokens, np.int64)
-    deltas, counts = np.empty((epsilons.size + 1, 10), np.int64), np.empty(9, np.int64)
+def _signed_reach(
+    values: np.ndarray, epsilons: np.ndarray, bins: Any, rounding: float, work: np.ndarray, reach: np.ndarray
+) -> None:
+    """Each token's reach, negative for a fall."""
+    (below, origin, shift), bits, top = bins, work.view(np.int64), epsilons.size - 1
+    for token in range(work.size):
+        work[token] = max(certain_change(values[token], values[token + 1], rounding), 0.0)
+    for token in range(work.size):
+        bin_ = np.uint64(min(max((bits[token] - origin) >> shift, 0), below.size - 2))
+        size = below[bin_]
+        size += epsilons[np.uint64(size)] < work[token]
+        if (size <= top) & (epsilons[np.uint64(min(size, top))] < work[token]):  # several epsilons in one bin
+            size += np.searchsorted(epsilons[size : below[bin_ + np.uint64(1)]], work[token])
+        reach[token] = size
+    for token in range(work.size):
+        reach[token] = reach[token] if values[token + 1] > values[token] else -reach[token]
+
+
+@inlined
+def _entropies(reach: np.ndarray, terms: np.ndarray, tally: np.ndarray, rugged: np.ndarray, smooth: np.ndarray) -> None:
+    """H and h. Tallied by reach are pairs of non-zero tokens (columns 0–3) and single ones (4–5), by their signs."""
+    pairs = terms.size - 1
+    tally[: rugged.size + 1] = 0
+    for token in range(pairs):
+        first, second = reach[token], reach[token + 1]
+        tally[np.uint64(min(abs(first), abs(second))), np.uint64(2 * (first > 0) + (second > 0))] += 1
+        tally[np.uint64(abs(first)), np.uint64(4 + (first > 0))] += 1
+    down_down = down_up = up_down = up_up = down = up = 0
+    for index in range(rugged.size - 1, -1, -1):
+        down_down, down_up = down_down + tally[index + 1, 0], down_up + tally[index + 1, 1]
+        up_down, up_up = up_down + tally[index + 1, 2], up_up + tally[index + 1, 3]
+        down, up = down + tally[index + 1, 4], up + tally[index + 1, 5]
+        down_flat, up_flat = down - down_down - down_up, up - up_down - up_up
+        # The second tokens of the pairs are the first ones, less the series' first and plus its last.
+        flat_down = down - (reach[0] < -index) + (reach[pairs] < -index) - down_down - up_down
+        flat_up = up - (reach[0] > index) + (reach[pairs] > index) - down_up - up_up
+        unequal = terms[down_up] + terms[up_down] + terms[down_flat] + terms[up_flat] + terms[flat_down] + terms[flat_up]
+        rugged[index] = unequal / np.log(6)
+        smooth[index] = (terms[down_down] + terms[up_up] + terms[pairs - down - up - flat_down - flat_up]) / np.log(3)
+
+
+@kernel
+def _slopes(reach: np.ndarray, work: np.ndarray, slopes: np.ndarray) -> None:
+    """μ: how often the last non-zero token changes, with the epsilons as SIMD lanes. `reach` is padded with zeros."""
+    indices, last, changes = work[0], work[1], work[2]
+    sizes, signs = carray(stack_memory(_BLOCK, np.int16), _BLOCK), carray(stack_memory(_BLOCK, np.int16), _BLOCK)
+    last[:], slopes[:] = 0, 0
+    for first in range(0, reach.size, _TOKENS_A_COUNT):
+        changes[:] = 0
+        for block in range(first, min(first + _TOKENS_A_COUNT, reach.size), _BLOCK):
+            for offset in range(_BLOCK):
+                token = reach[np.uint64(block + offset)]
+                sizes[offset], signs[offset] = abs(token), 1 + (token > 0)
+            for lane in range(indices.size):
+                index, sign, count = indices[lane], last[lane], changes[lane]
+                for offset in range(_BLOCK):
+                    own = signs[offset]
+                    now = own if sizes[offset] > index else sign
+                    sign, count = now, np.int16(count + (now != sign))
+                last[lane], changes[lane] = sign, count
+        for lane in range(slopes.size):
+            slopes[lane] += changes[lane]
+
+
+@kernel
+def _curves(
+    rows: np.ndarray, epsilons: np.ndarray, rounding: float, terms: np.ndarray, entropies: bool, slopes: bool
+) -> np.ndarray:
+    tokens, found = rows.shape[1] - 1, np.empty((3, len(rows), epsilons.size))
+    work, reach = np.empty(tokens), np.zeros((tokens + _BLOCK - 1) // _BLOCK * _BLOCK, np.int64)
+    tally, lanes = np.empty((epsilons.size + 1, 6), np.int64), np.empty((3, (epsilons.size + 31) & ~31), np.int16)
+    lanes[0], bins = np.arange(lanes.shape[1]), _bins(epsilons)
     for row in range(len(rows)):
-        for token in range(tokens):
-            changes[token] = certain_change(rows[row, token], rows[row, token + 1], rounding)
-            up[token] = rows[row, token + 1] > rows[row, token]
-        _reach_of(changes, epsilons, reach)
-        deltas[:], counts[:] = 0, 0
-        _count_pairs(reach, up, deltas)
+        _signed_reach(rows[row], epsilons, bins, rounding, work, reach)
+        if entropies:
+            _entropies(reach, terms, tally, found[ENTROPY, row], found[DENSITY_BASIN, row])
         if slopes:
-            _count_slopes(reach, up, deltas)
-        for index in range(epsilons.size - 1, -1, -1):
-            for column in range(9):
-                counts[column] += deltas[index + 1, column]
-            unequal = counts[1] + counts[2] + counts[4] + counts[5] + counts[6] + counts[7]
-            both_zero = tokens - 1 - unequal - counts[0] - counts[3]
-            rugged = terms[counts[1]] + terms[counts[2]]
-            for column in range(4, 8):
-                rugged += terms[counts[column]]
-            curves[ENTROPY, row, index] = rugged / np.log(6)
-            curves[DENSITY_BASIN, row, index] = (terms[counts[0]] + terms[counts[3]] + terms[both_zero]) / np.log(3)
-            curves[SLOPES, row, index] = counts[8]
-    return curves
+            _slopes(reach, lanes, found[SLOPES, row])
+    return found
 
 
-def curves(rows: np.ndarray, epsilons: np.ndarray, slopes: bool = True) -> np.ndarray:
+def curves(rows: np.ndarray, epsilons: np.ndarray, *, entropies: bool = True, slopes: bool = True) -> np.ndarray:
     """H, h and μ, indexed by ENTROPY, DENSITY_BASIN and SLOPES, each (row, epsilon). Epsilons come in any order."""
     ascending, places = np.unique(epsilons, return_inverse=True)
-    result = _curves(rows, ascending, rounding_of(rows), _entropy_terms(rows.shape[1] - 2), slopes)
-    return result if np.array_equal(ascending, epsilons) else result[..., places]
+    rounding, terms = rounding_of(rows), _entropy_terms(rows.shape[1] - 2)
+    groups = np.split(ascending, range(_EPSILONS_A_PASS, ascending.size, _EPSILONS_A_PASS))
+    found = [_curves(rows, group, rounding, terms, entropies, slopes) for group in groups]
+    joined = found[0] if len(found) == 1 else np.concatenate(found, axis=-1)
+    return joined if np.array_equal(ascending, epsilons) else joined[..., places]
 
 
 @kernel
 def _highest_entropy(rows: np.ndarray, ascending_changes: np.ndarray, rounding: float, terms: np.ndarray) -> np.ndarray:
-    highest, epsilons = np.empty(len(rows)), np.zeros(rows.shape[1])
+    steps, highest = rows.shape[1], np.empty(len(rows))
+    epsilons, rugged, smooth = np.zeros(steps), np.empty(steps), np.empty(steps)
+    work, reach, tally = np.empty(steps - 1), np.empty(steps - 1, np.int64), np.empty((steps + 1, 6), np.int64)
     for row in range(len(rows)):
         distinct = 1
         for change in ascending_changes[row]:
-            epsilons[distinct] = change
-            distinct += change > epsilons[distinct - 1]
-        highest[row] = _curves(rows[row : row + 1], epsilons[:distinct], rounding, terms, False)[ENTROPY].max()
+            if change > epsilons[distinct - 1]:
+                epsilons[distinct], distinct = change, distinct + 1
+        _signed_reach(rows[row], epsilons[:distinct], _bins(epsilons[:distinct]), rounding, work, reach)
+        _entropies(reach, terms, tally, rugged[:distinct], smooth[:distinct])
+        highest[row] = rugged[:distinct].max()
     return highest
 
 
 def highest_entropy(rows: np.ndarray) -> np.ndarray:
     """The maximum of H over all ε. H only changes where ε equals a difference, so those are all there is to try."""
-    changes = np.abs(np.subtract(rows[:, 1:], rows[:, :-1], dtype=np.float64))
-    changes.sort(axis=1)
+    changes = np.subtract(rows[:, 1:], rows[:, :-1], dtype=np.float64)
+    np.abs(changes, out=changes).sort(axis=1)
     return _highest_entropy(rows, changes, rounding_of(rows), _entropy_terms(rows.shape[1] - 2))
 
 

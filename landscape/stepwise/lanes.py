@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numba import carray
 
-from landscape.jit import stack_memory
+from landscape.jit import prefer_wide_vectors, stack_memory
 from landscape.stepwise.compiler import LANE_STATES, LANES, STATE_SIZE, step
 from landscape.streams import random_word
-from landscape.walks.packed import Packing, move_word, moved, pack
+from landscape.walks.packed import Packing, as_moves, moved, pack
 
 
 def walk_in_lanes(
@@ -25,6 +25,7 @@ def walk_in_lanes(
     shares: np.ndarray,
 ) -> None:
     """Fill `shares` (walk, step) with partial feasibility."""
+    prefer_wide_vectors()
     intervals, steps, fields = counts.size, shares.shape[1], 64 // layout.bits
     word_count = (intervals + fields - 1) // fields
     mask = (np.uint64(1) << np.uint64(layout.bits)) - np.uint64(1)
@@ -57,10 +58,11 @@ def walk_in_lanes(
                 if field == 0:
                     key, levels, tops = random_word(keys[walk], word), position[word], packed_counts[word]
                     for missed in range(position_step[word], first):
-                        levels = moved(levels, move_word(key, missed, layout.half_moves), tops, layout)
+                        levels = moved(levels, as_moves(random_word(key, missed), layout.half_moves), tops, layout)
+                    for offset in range(size):  # apart from the next loop, so that this one vectorises
+                        path[offset] = random_word(key, first + offset)
                     for offset in range(size):
-                        path[offset] = levels
-                        levels = moved(levels, move_word(key, first + offset, layout.half_moves), tops, layout)
+                        path[offset], levels = levels, moved(levels, as_moves(path[offset], layout.half_moves), tops, layout)
                     position[word], position_step[word] = levels, first + size
                     for lane in range(lanes):
                         words[lane] = path[lane_step[lane]]

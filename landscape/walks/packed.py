@@ -35,9 +35,9 @@ def packing(levels: int) -> Packing:
 
 
 @inlined
-def move_word(word_key: Any, step: Any, half_moves: np.ndarray) -> Any:
+def as_moves(fraction: Any, half_moves: np.ndarray) -> Any:
     """The leading base-3 digits of a random fraction. Any pattern is within 3¹⁶/2⁶⁴ of its exact share."""
-    fraction, patterns = random_word(word_key, step), np.uint64(half_moves.size)
+    patterns = np.uint64(half_moves.size)
     low = np.uint64(half_moves[high_word(fraction, patterns)])
     high = np.uint64(half_moves[high_word(fraction * patterns, patterns)])
     return low | high << np.uint64(32)
@@ -77,7 +77,7 @@ def plus_minus_one(
     above = np.zeros_like(tops) if edge == WRAP else (tops - (edge == REFLECT)).astype(np.int16)
     for row in range(size):
         for word in range(word_keys.size):
-            packed = move_word(word_keys[word], done + row, layout.half_moves)
+            packed = as_moves(random_word(word_keys[word], done + row), layout.half_moves)
             for field in range(fields):
                 moves[np.uint64(word * fields + field)] = packed & np.uint64(3)
                 packed >>= np.uint64(layout.bits)
