@@ -71,6 +71,9 @@ def assemble(
     variables = {}
     for name in sorted(dimensions):
         dims = dimensions[name]
+        if not axes:  # the one cell's array serves as it is
+            variables[name] = (dims, cells[()].pop(name)[1].astype(float, copy=False), describe(name, labels))
+            continue
         data = np.full([len(coordinates[dim]) for dim in (*axes, *dims)], np.nan)
         for place in places:
             if name in (columns := cells[place]):

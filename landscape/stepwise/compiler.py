@@ -23,6 +23,7 @@ from landscape.fingerprint import fingerprint, names_used
 _PIECES = ("jit.py", "streams.py", "walks/packed.py", "stepwise/compiler.py")
 _PIECES_DIGEST = fingerprint([(Path(__file__).parents[1] / name).read_bytes() for name in _PIECES])
 _LANE_BYTES = 16_384  # the states of a batch of lanes stay in the first-level cache
+MOST_LANES = 512
 
 LEAN, ALLOCATING, PYTHON = "lean", "allocating", "python"
 _modes: dict[str, str] = {}
@@ -138,7 +139,7 @@ class StepCompiler:
             key = (self.digest, mode, function)
             if key not in _loops:
                 tag = f"{fingerprint(self.digest, _PIECES_DIGEST)}_{mode}"
-                lanes = int(np.clip(_LANE_BYTES // (64 * self.state_size), 1, 64)) * 8
+                lanes = int(np.clip(_LANE_BYTES // (64 * self.state_size), 1, MOST_LANES // 8)) * 8
                 replacements = {
                     "step": _jitted(self.step, tag, mode == ALLOCATING, {}),
                     "STATE_SIZE": self.state_size,

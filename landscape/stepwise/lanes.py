@@ -9,10 +9,38 @@ from typing import Any
 import numpy as np
 from numba import carray
 
-from landscape.jit import prefer_wide_vectors, stack_memory
-from landscape.stepwise.compiler import LANE_STATES, LANES, STATE_SIZE, step
+from landscape.jit import inlined, prefer_wide_vectors, stack_memory
+from landscape.stepwise.compiler import LANE_STATES, LANES, MOST_LANES, STATE_SIZE, step
 from landscape.streams import random_word
-from landscape.walks.packed import Packing, as_moves, moved, pack
+from landscape.walks.packed import Packing, moved, pack
+
+_PATH_WORDS = 2 * MOST_LANES
+
+
+@inlined
+def _walk_two_words(
+    key: Any,
+    word: int,
+    first: int,
+    size: int,
+    counts: np.ndarray,
+    layout: Packing,
+    position: np.ndarray,
+    position_step: np.ndarray,
+    paths: np.ndarray,
+) -> None:
+    """Fill `paths` with a word and the next at `size` steps from `first`. One alone would wait on its own last move."""
+    low_key, low, low_counts = random_word(key, word), position[word], counts[word]
+    high_key, high, high_counts = random_word(key, word + 1), position[word + 1], counts[word + 1]
+    for missed in range(position_step[word], first):
+        low = moved(low, random_word(low_key, missed), low_counts, layout)
+        high = moved(high, random_word(high_key, missed), high_counts, layout)
+    for offset in range(size):  # apart from the next loop, so that this one vectorises
+        paths[0, offset], paths[1, offset] = random_word(low_key, first + offset), random_word(high_key, first + offset)
+    for offset in range(size):
+        paths[0, offset], low = low, moved(low, paths[0, offset], low_counts, layout)
+        paths[1, offset], high = high, moved(high, paths[1, offset], high_counts, layout)
+    position[word], position[word + 1], position_step[word] = low, high, first + size
 
 
 def walk_in_lanes(
@@ -27,7 +55,7 @@ def walk_in_lanes(
     """Fill `shares` (walk, step) with partial feasibility."""
     prefer_wide_vectors()
     intervals, steps, fields = counts.size, shares.shape[1], 64 // layout.bits
-    word_count = (intervals + fields - 1) // fields
+    word_count = (intervals + 2 * fields - 1) // (2 * fields) * 2
     mask = (np.uint64(1) << np.uint64(layout.bits)) - np.uint64(1)
     packed_counts = np.array([pack(counts, word, layout.bits) for word in range(word_count)])
     share_of = np.arange(intervals + 1) / intervals
@@ -35,8 +63,8 @@ def walk_in_lanes(
 
     state = carray(stack_memory(STATE_SIZE, np.float64), STATE_SIZE)
     states = carray(stack_memory(LANE_STATES, np.float64), (STATE_SIZE, LANES))
-    path = carray(stack_memory(LANES, np.uint64), LANES)  # the current word at each step of the batch
-    words = carray(stack_memory(LANES, np.uint64), LANES)  # the same, for the lanes still in use
+    paths = carray(stack_memory(_PATH_WORDS, np.uint64), (2, MOST_LANES))  # two words at each step of the batch
+    words = carray(stack_memory(LANES, np.uint64), LANES)  # the current word, for the lanes still in use
     lane_step = carray(stack_memory(LANES, np.uint64), LANES)
     prefix = carray(stack_memory(LANES, np.int64), LANES)
     survivors = carray(stack_memory(LANES, np.uint64), LANES)
@@ -56,16 +84,12 @@ def walk_in_lanes(
             word, field = 0, 0
             for interval in range(intervals):
                 if field == 0:
-                    key, levels, tops = random_word(keys[walk], word), position[word], packed_counts[word]
-                    for missed in range(position_step[word], first):
-                        levels = moved(levels, as_moves(random_word(key, missed), layout.half_moves), tops, layout)
-                    for offset in range(size):  # apart from the next loop, so that this one vectorises
-                        path[offset] = random_word(key, first + offset)
-                    for offset in range(size):
-                        path[offset], levels = levels, moved(levels, as_moves(path[offset], layout.half_moves), tops, layout)
-                    position[word], position_step[word] = levels, first + size
+                    if word % 2 == 0:
+                        _walk_two_words(
+                            keys[walk], word, first, size, packed_counts, layout, position, position_step, paths
+                        )
                     for lane in range(lanes):
-                        words[lane] = path[lane_step[lane]]
+                        words[lane] = paths[word % 2, lane_step[lane]]
 
                 shift, alive = np.uint64(field * layout.bits), 0
                 for lane in range(lanes):

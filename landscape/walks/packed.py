@@ -53,11 +53,11 @@ def pack(values: np.ndarray, word: int, bits: int) -> Any:
 
 
 @inlined
-def moved(levels: Any, moves: Any, counts: Any, layout: Packing) -> Any:
-    """Every field after its move; one that would leave its range stays put."""
+def moved(levels: Any, fraction: Any, counts: Any, layout: Packing) -> Any:
+    """Every field after its move, made from a random word; one that would leave its range stays put."""
     top_bit = np.uint64(layout.bits - 1)
     brim = (layout.ones << top_bit) - layout.ones  # any more than this carries into the top bit
-    raised = levels + moves  # the new level + 1
+    raised = levels + as_moves(fraction, layout.half_moves)  # the new level + 1
     above_zero = ((raised + brim) >> top_bit) & layout.ones
     above_count = ((raised + (brim - counts)) >> top_bit) & layout.ones
     return raised - above_zero - above_count
