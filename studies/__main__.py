@@ -2,6 +2,6 @@
 
 import sys
 
-from studies.cli import main
+from studies.cli import command
 
-sys.exit(main())
+sys.exit(command())

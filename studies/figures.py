@@ -59,6 +59,13 @@ def panels(stem: Path, count: int) -> Iterator[Any]:
         yield axes.flat[:count]
 
 
+def keep_one_legend(axes: Any, kept: int) -> None:
+    """For panels whose legends are all the same."""
+    for place, ax in enumerate(axes):
+        if place != kept and ax.get_legend():
+            ax.get_legend().remove()
+
+
 def headlines(cube: xr.Dataset) -> list[str]:
     """The variables worth a first look, users' own among them."""
     own = [str(name) for name in cube.data_vars if name not in LABELS]
@@ -72,8 +79,7 @@ def draw_scatter(cube: xr.Dataset, stem: Path, per: str = "instance") -> None:
     with panels(stem, len(names)) as axes:
         for ax, name in zip(axes, names, strict=True):
             plots.against_backtracks(cube, name, per=per, ax=ax)
-            if ax is not axes[0] and ax.get_legend():
-                ax.get_legend().remove()
+        keep_one_legend(axes, 0)
 
 
 def draw_cube(cube: xr.Dataset, out: Path) -> None:
@@ -83,6 +89,7 @@ def draw_cube(cube: xr.Dataset, out: Path) -> None:
         with panels(out / "metrics", len(names)) as axes:
             for ax, name in zip(axes, names, strict=True):
                 plots.metric(cube, name, ax=ax)
+            keep_one_legend(axes, 0)
     if len(varied) > 1 and names:
         with figure(out / "heatmap", size=(5.6, 3.8)) as axes:
             plots.heatmap(cube, names[0], ax=axes[0, 0])
@@ -90,9 +97,9 @@ def draw_cube(cube: xr.Dataset, out: Path) -> None:
         with figure(out / "correlogram", size=(5.6, 3.8)) as axes:
             plots.correlogram(cube, ax=axes[0, 0])
         with panels(out / "epsilon_curves", 2) as axes:
-            if legend := plots.epsilon_curve(cube, "entropy", ax=axes[0]).get_legend():
-                legend.remove()  # the falling M curves leave room for it
+            plots.epsilon_curve(cube, "entropy", ax=axes[0])
             plots.epsilon_curve(cube, "partial_information", ax=axes[1])
+            keep_one_legend(axes, 1)  # the falling M curves leave room for it
     if "example_walk" in cube:
         with figure(out / "walk", size=(7, 3)) as axes:
             plots.walk(cube, ax=axes[0, 0])

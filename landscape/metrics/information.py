@@ -77,13 +77,19 @@ def density_basin(f: Any, epsilon: Any = 0.0) -> Any:
 def partial_information(f: Any, epsilon: Any = 0.0) -> Any:
     """M(ε) of Eq. 10: the number of slopes, μ, over the number of tokens."""
     return _by_epsilon(
-        "partial_information", lambda rows, at: curves(rows, at, entropies=False)[SLOPES] / (rows.shape[1] - 1), f, epsilon, 2
+        "partial_information",
+        lambda rows, at: curves(rows, at, entropies=False)[SLOPES] / (rows.shape[1] - 1),
+        f,
+        epsilon,
+        2,
     )
 
 
 def number_of_optima(f: Any, epsilon: Any = 0.0) -> Any:
     """⌊μ / 2⌋: the optima along the walk."""
-    return _by_epsilon("number_of_optima", lambda rows, at: curves(rows, at, entropies=False)[SLOPES] // 2, f, epsilon, 2, np.int64)
+    return _by_epsilon(
+        "number_of_optima", lambda rows, at: curves(rows, at, entropies=False)[SLOPES] // 2, f, epsilon, 2, np.int64
+    )
 
 
 def information_stability(f: Any) -> Any:

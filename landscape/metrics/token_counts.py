@@ -91,7 +91,9 @@ def _entropies(reach: np.ndarray, terms: np.ndarray, tally: np.ndarray, rugged: 
         # The second tokens of the pairs are the first ones, less the series' first and plus its last.
         flat_down = down - (reach[0] < -index) + (reach[pairs] < -index) - down_down - up_down
         flat_up = up - (reach[0] > index) + (reach[pairs] > index) - down_up - up_up
-        unequal = terms[down_up] + terms[up_down] + terms[down_flat] + terms[up_flat] + terms[flat_down] + terms[flat_up]
+        unequal = (
+            terms[down_up] + terms[up_down] + terms[down_flat] + terms[up_flat] + terms[flat_down] + terms[flat_up]
+        )
         rugged[index] = unequal / np.log(6)
         smooth[index] = (terms[down_down] + terms[up_up] + terms[pairs - down - up - flat_down - flat_up]) / np.log(3)
 

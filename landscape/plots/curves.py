@@ -39,6 +39,7 @@ def lines(values: xr.DataArray, x: str, band: str, ax: "Axes | None", markers: b
         ax.set_xticks(positions, [style.text(value) for value in values[x].values], rotation=20, ha="right")
     elif markers and positions.min() > 0 and positions.max() / positions.min() >= 30:
         ax.set_xscale("log")
+        ax.locator_params(axis="x", subs=(1, 2, 5) if positions.max() / positions.min() < 1000 else (1,))
         ax.xaxis.set_major_formatter("{x:g}")
     elif values[x].dtype.kind in "iu":
         ax.locator_params(axis="x", integer=True)

@@ -1,9 +1,9 @@
-"""Time and peak memory at ten times the usual size, each in a process of its own (Linux and macOS)."""
+"""Time and peak memory at ten times the usual size, each in a process of its own (Linux only)."""
 
 import json
-import sys
 import time
 from collections.abc import Iterator
+from pathlib import Path
 
 import landscape
 import models
@@ -15,13 +15,13 @@ USUAL = {"walks": 1000, "steps": 2000, "intervals": 96, "cells": 10}
 
 def measure(walks: int, steps: int, intervals: int, cells: int) -> None:
     """Print the seconds of a sweep, and the process's peak bytes beyond the cube."""
-    import resource
-
     landscape.analyze(models.CHP(), walks=4)
     started = time.perf_counter()
     grid = {"store_kg": [1500 + cell for cell in range(cells)]}
     cube = landscape.sweep(models.CHP, grid, fixed={"intervals": intervals}, walks=walks, steps=steps)
-    peak_bytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    peak_bytes = 1024 * int(
+        Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]
+    )  # getrusage counts the parent
     print(json.dumps([time.perf_counter() - started, peak_bytes - cube.nbytes]))
 
 

@@ -1,5 +1,6 @@
 """The command `landscape`. Nothing heavy is imported before a command needs it, so that help comes at once."""
 
+import gc
 import os
 import sys
 import warnings
@@ -11,6 +12,15 @@ INTERRUPTED = 130
 
 def _one_line(message: Any, *_: Any, **__: Any) -> None:
     print("warning:", " ".join(str(message).split()), file=sys.stderr)
+
+
+def command() -> int:
+    """`main` as a process of its own."""
+    # Imports and figures make millions of objects that all stay alive; searching them for cycles is wasted.
+    gc.set_threshold(50_000)
+    code = main()
+    gc.freeze()
+    return code
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
