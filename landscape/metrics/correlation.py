@@ -9,7 +9,7 @@ import xarray as xr
 from landscape.checks import whole
 from landscape.jit import kernel
 from landscape.labels import describe
-from landscape.metrics.series import along_steps, as_rows, step_dimension
+from landscape.metrics.series import along_steps, as_rows, named, step_dimension
 
 STEPS_PER_LENGTH = 50  # a walk's λ is low by about 4 λ / steps, which is 8% here
 
@@ -94,9 +94,9 @@ def _pooled(f: Any, max_lag: int) -> Any:
         dask="parallelized",
         output_dtypes=[float],
         dask_gufunc_kwargs={"allow_rechunk": True, "output_sizes": {"lag": max_lag + 1}},
-        keep_attrs=False,
+        keep_attrs=True,
     ).assign_coords(lag=("lag", np.arange(max_lag + 1), describe("lag")))
-    return rho.rename("pooled_autocorrelation").assign_attrs(describe("pooled_autocorrelation"))
+    return named(rho, "pooled_autocorrelation")
 
 
 def autocorrelation(f: Any, max_lag: int = 50, *, pooled: bool = False) -> Any:
@@ -117,8 +117,10 @@ def correlation_length(f: Any, *, pooled: bool = False) -> Any:
         rho = _pooled(f, 1)
         if not isinstance(rho, xr.DataArray):
             return length_from(rho[1])
-        length = xr.apply_ufunc(length_from, rho.sel(lag=1, drop=True), dask="parallelized", output_dtypes=[float])
-        return length.rename("pooled_correlation_length").assign_attrs(describe("pooled_correlation_length"))
+        length = xr.apply_ufunc(
+            length_from, rho.sel(lag=1, drop=True), keep_attrs=True, dask="parallelized", output_dtypes=[float]
+        )
+        return named(length, "pooled_correlation_length")
 
     def of_rows(rows: np.ndarray) -> np.ndarray:
         lengths = length_from(normalised(lagged_sums(rows, 1)[1])[:, 1])

@@ -30,6 +30,11 @@ def step_dimension(series: xr.DataArray) -> Any:
     return "step" if "step" in series.dims else series.dims[-1]
 
 
+def named(result: xr.DataArray, name: str) -> xr.DataArray:
+    """With the metric's name and attributes in place of the series'."""
+    return result.drop_attrs(deep=False).rename(name).assign_attrs(describe(name))
+
+
 def along_steps(
     name: str,
     function: Callable[..., np.ndarray],
@@ -62,7 +67,7 @@ def along_steps(
         dask="parallelized",
         output_dtypes=[dtype],
         dask_gufunc_kwargs={"allow_rechunk": True, "output_sizes": {axis: len(at) for axis, at in axes.items()}},
-        keep_attrs=False,
+        keep_attrs=True,  # those of the coordinates matter
     )
     coordinates = {axis: (axis, values, describe(axis)) for axis, values in axes.items()}
-    return result.assign_coords(coordinates).rename(name).assign_attrs(describe(name))
+    return named(result.assign_coords(coordinates), name)
