@@ -4,20 +4,19 @@ import copyreg
 import functools
 import hashlib
 import inspect
-import os
 import sys
-import sysconfig
 import types
 import uuid
 from collections.abc import Iterator, Mapping
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
 
+from landscape.introspection import closure_values, imported_sources, is_installed, names_used
+
 _ATOMS = (type(None), bool, int, float, complex, str, bytes, range, slice, type(...), np.generic, np.dtype, PurePath)
-_STANDARD_LIBRARY = sysconfig.get_path("stdlib") + os.sep
-_PACKAGES = PurePath(__file__).parents[1]
+_KNOWN_TO_NUMBA = ("numpy", "numba", "scipy")
 _WITHOUT_CONTENT = ("_thread", "threading", "_io", "logging")  # modules of locks, streams and loggers
 
 
@@ -28,25 +27,8 @@ def fingerprint(*values: Any, follow_installed: bool = False) -> str:
     """
     digest = _Digest(follow_installed)
     digest.add(values)
+    digest.add_modules()
     return digest.hash.hexdigest()[:20]
-
-
-def names_used(code: types.CodeType) -> Iterator[str]:
-    """Global and attribute names in a code object and those nested in it."""
-    yield from code.co_names
-    for constant in code.co_consts:
-        if isinstance(constant, types.CodeType):
-            yield from names_used(constant)
-
-
-def _is_installed(module_name: str | None) -> bool:
-    package = (module_name or "").partition(".")[0]
-    if package in sys.builtin_module_names:
-        return True
-    path = getattr(sys.modules.get(package), "__file__", None) or ""
-    beside_this_package = PurePath(path).name == "__init__.py" and PurePath(path).parent.parent == _PACKAGES
-    elsewhere = path.startswith(_STANDARD_LIBRARY) or "-packages" + os.sep in path
-    return package != "__main__" and (beside_this_package or elsewhere)
 
 
 class _Digest:
@@ -55,6 +37,9 @@ class _Digest:
         self.follow_installed = follow_installed
         self.open: list[int] = []  # objects being visited, to end cycles
         self.done: set[Any] = set()  # functions and classes count once, however often they are met
+        self.names: set[str] = set()
+        self.modules: list[types.ModuleType] = []
+        self.sources: dict[Path, bytes] = {}
 
     def text(self, *parts: Any) -> None:
         self.hash.update(repr(parts).encode())
@@ -86,6 +71,8 @@ class _Digest:
             self.add(value.co_consts)
         elif isinstance(value, types.ModuleType):
             self.add_name(value.__name__, "")
+            if value not in self.modules and self.follows(value.__name__):
+                self.modules.append(value)
         elif isinstance(value, types.FunctionType):
             self.add_function(value)
         elif isinstance(value, type):
@@ -97,27 +84,40 @@ class _Digest:
         package = sys.modules.get((module_name or "").partition(".")[0])
         self.text(module_name, name, str(getattr(package, "__version__", "")))
 
+    def follows(self, module_name: str | None) -> bool:
+        package = (module_name or "").partition(".")[0]
+        if self.follow_installed:
+            return package not in _KNOWN_TO_NUMBA and (
+                package not in sys.stdlib_module_names or not is_installed(package)
+            )
+        return not is_installed(package)
+
     def add_function(self, function: types.FunctionType) -> None:
-        self.add([cell.cell_contents for cell in function.__closure__ or ()])
-        if _is_installed(function.__module__) and not self.follow_installed:
+        self.add(closure_values(function))
+        if not self.follows(function.__module__):
             self.add_name(function.__module__, function.__qualname__)
             return
         self.add((function.__code__, function.__defaults__, function.__kwdefaults__))
-        if function in self.done:
-            return
-        self.done.add(function)
-        names = sorted(set(names_used(function.__code__)))
-        for name in names:
-            if name in function.__globals__:
-                self.add_global(function.__globals__[name], names)
+        if function not in self.done:
+            self.done.add(function)
+            self.names.update(names := names_used(function.__code__))
+            imported_sources(function.__code__, self.sources)
+            self.add([function.__globals__[name] for name in names if name in function.__globals__])
 
-    def add_global(self, value: Any, names: list[str]) -> None:
-        self.add(value)
-        if isinstance(value, types.ModuleType) and not _is_installed(value.__name__):
-            self.add([vars(value)[name] for name in names if name in vars(value)])
+    def add_modules(self) -> None:
+        """What any of the code met could read from any of the modules met; that may bring in more of both."""
+        while new := [
+            (module, name)
+            for module in self.modules
+            for name in sorted(self.names & vars(module).keys())
+            if (module, name) not in self.done
+        ]:
+            self.done.update(new)
+            self.add([(name, vars(module)[name]) for module, name in new])
+        self.add(list(self.sources.values()))
 
     def add_class(self, cls: type) -> None:
-        if _is_installed(cls.__module__):
+        if is_installed(cls.__module__):
             self.add_name(cls.__module__, cls.__qualname__)
             return
         self.text(cls.__qualname__)
@@ -125,7 +125,7 @@ class _Digest:
             self.done.add(cls)
             self.add(cls.__bases__)
             for name, member in vars(cls).items():
-                if name in ("__init__", "__post_init__", "__call__") or not name.startswith(("__", "_abc")):
+                if inspect.isfunction(member) or not name.startswith(("__", "_abc")):
                     self.add((name, member))
 
     def add_object(self, value: Any) -> None:

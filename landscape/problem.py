@@ -45,7 +45,7 @@ def _in_one_call(function: Callable[..., Any], points: np.ndarray, dtype: Any, r
 
 def _takes_batches(function: Callable[..., Any], space: Space, role: str) -> bool:
     """Whether a batch gives what its rows give one by one. The trial batch is not square, so axes cannot be mixed."""
-    keys = stream_keys(0, Purpose.START, range(8 if space.dimension == 7 else 7))
+    keys = stream_keys(0, Purpose.START, range(30 if space.dimension == 31 else 31))
     points = np.array([space.random(key) for key in keys], space.dtype)
     try:
         together = np.asarray(function(points.copy()), float)
@@ -54,9 +54,11 @@ def _takes_batches(function: Callable[..., Any], space: Space, role: str) -> boo
     if together.shape not in ((len(points),), (len(points), 1)):
         return False
     try:
-        return np.allclose(together.ravel(), _one_by_one(function, points, role), rtol=1e-5, atol=0, equal_nan=True)
+        apart = _one_by_one(function, points, role)
     except ValueError:
         return True
+    # Values that hardly vary, as a penalty's, would agree by chance; one by one is slower but always right.
+    return np.unique(apart).size > 2 and np.allclose(together.ravel(), apart, rtol=1e-5, atol=0, equal_nan=True)
 
 
 class Problem:

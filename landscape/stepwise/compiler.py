@@ -17,13 +17,15 @@ import numba
 import numpy as np
 
 from landscape import jit
-from landscape.fingerprint import fingerprint, names_used
+from landscape.fingerprint import fingerprint
+from landscape.introspection import closure_values, names_used, required_arguments, snapshot
 
 # numba only watches the file of the loop itself, not those of the pieces that it inlines.
 _PIECES = ("jit.py", "streams.py", "walks/packed.py", "stepwise/compiler.py")
 _PIECES_DIGEST = fingerprint([(Path(__file__).parents[1] / name).read_bytes() for name in _PIECES])
 _LANE_BYTES = 16_384  # the states of a batch of lanes stay in the first-level cache
 MOST_LANES = 512
+NAN_STATE = "step made the state NaN, which no comparison refuses; explain a schedule to see where"
 
 LEAN, ALLOCATING, PYTHON = "lean", "allocating", "python"
 _modes: dict[str, str] = {}
@@ -51,10 +53,10 @@ def _jitted(value: Any, tag: str, allocates: bool, seen: dict[Any, Any]) -> Any:
     if not isinstance(function, types.FunctionType) or (function.__module__ or "").startswith(("numpy", "numba")):
         return value
     if function not in seen:
-        cells = [_jitted(cell.cell_contents, tag, allocates, seen) for cell in function.__closure__ or ()]
+        cells = [_jitted(content, tag, allocates, seen) for content in closure_values(function)]
         copy = _copy(function, f"{tag}_{len(seen)}", {}, tuple(map(types.CellType, cells)) or None)
         seen[function] = jit.inlined(copy, allocates=allocates)
-        for name in sorted(set(names_used(function.__code__)) & function.__globals__.keys()):
+        for name in sorted(function.__globals__.keys() & names_used(function.__code__)):
             copy.__globals__[name] = _jitted(function.__globals__[name], tag, allocates, seen)
     return seen[function]
 
@@ -62,10 +64,13 @@ def _jitted(value: Any, tag: str, allocates: bool, seen: dict[Any, Any]) -> Any:
 def _with_data(function: Callable[..., int]) -> Callable[..., int]:
     if not callable(function):
         raise ValueError(f"step must be a function (state, interval, level, data), got {function!r}")
-    count = len(inspect.signature(getattr(function, "py_func", function)).parameters)
+    count, function = required_arguments(function), snapshot(function)
     if count not in (3, 4):
-        raise ValueError(f"step must take (state, interval, level) or (state, interval, level, data), not {count}")
-    return function if count == 4 else lambda state, interval, level, data: function(state, interval, level)
+        raise ValueError(
+            f"step must take (state, interval, level) or (state, interval, level, data), not {count} arguments"
+        )
+    takes_data = count == 4 or list(inspect.signature(function).parameters)[3:4] == ["data"]
+    return function if takes_data else lambda state, interval, level, data: function(state, interval, level)
 
 
 def count_feasible(schedules: np.ndarray, initial_state: np.ndarray, data: Any, prefixes: np.ndarray) -> None:
@@ -78,6 +83,9 @@ def count_feasible(schedules: np.ndarray, initial_state: np.ndarray, data: Any, 
         while interval < schedules.shape[1] and not step(state, interval, np.int64(schedules[row, interval]), data):
             interval += 1
         prefixes[row] = interval
+        for entry in range(STATE_SIZE if interval == schedules.shape[1] else 0):
+            if np.isnan(state[entry]):
+                raise ValueError(NAN_STATE)
 
 
 class StepCompiler:
@@ -135,7 +143,7 @@ class StepCompiler:
             return _copy(function, mode, {"step": self.step, "STATE_SIZE": self.state_size})
         with _lock:
             if (self.digest, mode, function) not in _loops:
-                self._digest = None  # a global of the step may have changed, and code must match its name
+                self._digest = None  # a module that the step reads may have changed, and code must match its name
             key = (self.digest, mode, function)
             if key not in _loops:
                 tag = f"{fingerprint(self.digest, _PIECES_DIGEST)}_{mode}"

@@ -10,7 +10,7 @@ import numpy as np
 from numba import carray
 
 from landscape.jit import inlined, prefer_wide_vectors, stack_memory
-from landscape.stepwise.compiler import LANE_STATES, LANES, MOST_LANES, STATE_SIZE, step
+from landscape.stepwise.compiler import LANE_STATES, LANES, MOST_LANES, NAN_STATE, STATE_SIZE, step
 from landscape.streams import random_word
 from landscape.walks.packed import Packing, moved, pack
 
@@ -132,3 +132,6 @@ def walk_in_lanes(
                             states[entry, lane] = states[entry, alive - 1]
             for lane in range(lanes):
                 result[lane_step[lane]] = share_of[np.uint64(prefix[lane])]
+                for entry in range(STATE_SIZE):
+                    if np.isnan(states[entry, lane]):
+                        raise ValueError(NAN_STATE)

@@ -39,7 +39,7 @@ def _advance(
                 for entry in range(STATE_SIZE):
                     state[entry] = parents[parent, entry]
                 level = (offset + trial * levels // tried) % levels if tried < levels else trial
-                violation = step(state, interval, level, data)
+                violation = np.int64(step(state, interval, level, data))
                 for entry in range(STATE_SIZE):
                     children[born, entry] = state[entry]
                 born += violation == 0

@@ -9,6 +9,7 @@ from typing import Any, Self
 import numpy as np
 
 from landscape.checks import finite_array, one_of, whole
+from landscape.introspection import rebinds_first_argument
 from landscape.limits import limited
 from landscape.spaces import Grid
 from landscape.stepwise.compiler import PYTHON, StepCompiler, count_feasible
@@ -69,7 +70,7 @@ class Stepwise:
         self.data = as_record(data)
         self._draw = draw
         self.compiler = StepCompiler(step, limited("state size", len(self.state_names)), self.data)
-        self._try_corners()
+        self._try_corners(step)
 
     @property
     def intervals(self) -> int:
@@ -151,9 +152,15 @@ class Stepwise:
         self.constraint_name(int(violation))
         return int(violation)
 
-    def _try_corners(self) -> None:
+    def _try_corners(self, step: Callable[..., int]) -> None:
         """Compiled code checks no array bounds, so the extreme indices are tried in Python first."""
-        widest = int(self.space.counts.argmax())
+        widest, changed = int(self.space.counts.argmax()), False
         for interval in {0, widest, self.intervals - 1}:
             for level in (0, int(self.space.counts[interval]) - 1):
-                self.checked_step(self.initial_state.copy(), interval, level)
+                state, again = self.initial_state.copy(), self.initial_state.copy()
+                outcomes = [self.checked_step(one, interval, level) for one in (state, again)]
+                if outcomes[0] != outcomes[1] or not np.array_equal(state, again, equal_nan=True):
+                    raise ValueError("step gives different results for the same input; put random parts in draw")
+                changed |= (state != self.initial_state).any()
+        if not changed and rebinds_first_argument(step):
+            raise ValueError("step must change the state in place, as in state[0] = ..., not assign to its name")

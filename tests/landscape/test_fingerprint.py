@@ -1,4 +1,5 @@
 import dataclasses
+import importlib
 import re
 import threading
 
@@ -25,6 +26,8 @@ def defined(source):
         "f = (lambda k: lambda x: k)({})",
         "class C:\n def __call__(self): return {}\nf = C()",
         "class C:\n def go(self): return self.k\nc = C(); c.k = {}; f = c.go",
+        "class C:\n def __getitem__(self, i): return {}\nc = C()\ndef f(x): return c[x]",
+        "a, b = type(np)('a'), type(np)('a.b'); a.b, b.k = b, {}\ndef f(x): return a.b.k",
         "f = np.vectorize(lambda x: {})",
         "f = np.arange({}).dot",
     ],
@@ -50,3 +53,14 @@ def test_common_objects_are_stable_and_opaque_ones_never_match():
     assert fingerprint(common) == fingerprint(common)
     opaque = (x for x in ())
     assert fingerprint(opaque) != fingerprint(opaque)
+
+
+def test_files_imported_inside_a_function_count(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(tmp_path)
+    (tmp_path / "late_helper.py").write_text("from later_helper import K")
+    function, found = defined("def f(x):\n import late_helper\n return late_helper.K"), []
+    for value in (1, 1, 2):
+        (tmp_path / "later_helper.py").write_text(f"K = {value}")
+        importlib.invalidate_caches()
+        found.append(fingerprint(function))
+    assert found[0] == found[1] != found[2]

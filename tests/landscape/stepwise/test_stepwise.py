@@ -1,6 +1,7 @@
 import os
 import subprocess
 import sys
+import types
 import warnings
 from fractions import Fraction
 
@@ -148,12 +149,54 @@ def test_runs_without_a_writable_cache_folder(tmp_path):
     assert not (tmp_path / "cache").exists()
 
 
-def test_a_global_that_changes_between_two_loops_poisons_no_cache():
-    scope = {"LIMIT": 100}
-    exec("def step(state, interval, level): return int(interval >= LIMIT)", scope)
-    problem = make(scope["step"])
+def test_globals_are_frozen_when_the_problem_is_made():
+    scope, problems = {}, []
+    exec(
+        "def over(interval): return interval >= LIMIT\ndef step(state, interval, level): return int(over(interval))",
+        scope,
+    )
+    for scope["LIMIT"] in (3, 6):
+        problems.append(make(scope["step"]))
+    assert [problem([0] * 12) for problem in problems] == [3 / 12, 6 / 12]
+
+
+def test_a_module_that_changes_between_two_loops_poisons_no_cache():
+    package = types.ModuleType("users_package")
+    package.config = types.ModuleType("users_package.config")
+    package.config.LIMIT = 100
+
+    def step(state, interval, level):
+        return int(interval >= package.config.LIMIT)
+
+    problem = make(step)
     assert problem([0] * 12) == 1
-    scope["LIMIT"] = 6
+    package.config.LIMIT = 6
     assert (landscape.sample(problem, walks=1, steps=2) == 0.5).all()
-    scope["LIMIT"] = 100
-    assert (landscape.sample(make(scope["step"]), walks=1, steps=2) == 1).all()
+    package.config.LIMIT = 100
+    assert (landscape.sample(make(step), walks=1, steps=2) == 1).all()
+
+
+def test_default_arguments_are_not_data():
+    assert make(lambda state, interval, level, limit=3: int(interval >= limit))([0] * 12) == 3 / 12
+    assert make(lambda state, interval, level, data, less=4: int(interval >= data.limit - less))([0] * 12) == 6 / 12
+
+
+def test_mistakes_that_would_pass_every_schedule_are_errors():
+    def rebinding(state, interval, level):
+        state = state + level
+        return int(state[0] > 3)
+
+    def random(state, interval, level):
+        state[0] += np.random.default_rng().random()
+        return 0
+
+    def root(state, interval, level):
+        state[0] = np.sqrt(state[0] - (interval == 5))
+        return int(state[0] > 3)
+
+    for step, cause in ((rebinding, "in place"), (random, "put random parts in draw")):
+        with pytest.raises(ValueError, match=cause):
+            make(step)
+    for call in (lambda problem: problem([0] * 12), landscape.sample):
+        with pytest.raises(ValueError, match="NaN"):
+            call(make(root))

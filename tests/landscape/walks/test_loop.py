@@ -125,3 +125,11 @@ def test_constrained_pymoo_problems_work_directly():
 def test_bad_input_names_its_cause(function, settings, cause):
     with pytest.raises(ValueError, match=cause):
         landscape.sample(function, **{"space": Bits(4), "walks": 2, "steps": 30, **settings})
+
+
+def test_a_penalty_that_is_flat_on_the_trial_points_is_not_taken_for_batched():
+    def penalty(x):
+        return np.maximum(0, (np.roll(x, 1) & x).sum(axis=-1) - 8)  # on a batch, the roll would cross rows
+
+    expected = landscape.sample(Problem(penalty, Bits(14), batched=False), walks=2)
+    np.testing.assert_array_equal(landscape.sample(penalty, space=Bits(14), walks=2), expected)
