@@ -29,7 +29,8 @@ def _plain(value: Any) -> Any:
             return f"{len(value)} values, digest {fingerprint(value)}"
         return [_plain(item) for item in value]
     text = getattr(value, "__name__", None) or str(value)
-    return type(value).__name__ if " at 0x" in text else text
+    text = type(value).__name__ if " at 0x" in text else text
+    return f"{text}, digest {fingerprint(value)}" if callable(value) else text
 
 
 def attributes(problem_name: str, parameters: Mapping[str, Any], settings: Mapping[str, Any]) -> dict[str, Any]:

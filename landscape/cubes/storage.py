@@ -22,8 +22,11 @@ def swept(cube: xr.Dataset | xr.DataArray) -> list[str]:
     return list(dict.fromkeys(str(dim) for array in arrays for dim in array.dims if dim not in INNER_DIMENSIONS))
 
 
-def save(cube: xr.Dataset, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
-    """Write a cube as netCDF-4, atomically."""
+def save(cube: xr.Dataset | xr.DataArray, path: str | os.PathLike[str], *, overwrite: bool = False) -> None:
+    """Write a cube, or the series of `sample`, as netCDF-4, atomically."""
+    if isinstance(cube, xr.DataArray):
+        cube = cube.to_dataset(name=cube.name or "value", promote_attrs=True)
+    cube = cube.assign_attrs({"format_version": FORMAT_VERSION} | cube.attrs)
     path = Path(path)
     if path.exists() and not overwrite:
         raise FileExistsError(f"{path} exists; choose another name, or set overwrite")
@@ -54,7 +57,7 @@ def load(path: str | os.PathLike[str]) -> xr.Dataset:
 
 
 def _provenance(cube: xr.Dataset) -> dict[str, Any]:
-    found = {name: cube.attrs.get(name) for name in ("problem", "source_digest")}
+    found = {name: cube.attrs.get(name) for name in ("problem", "source_digest", "package_version")}
     found |= json.loads(cube.attrs.get("settings", "{}"))
     found |= {f"parameter {name}": value for name, value in json.loads(cube.attrs.get("parameters", "{}")).items()}
     return {"swept parameters": sorted(swept(cube)), **found}

@@ -97,7 +97,7 @@ class Scorer:
             self.floor = math.nan
             return
         table, target = self.tabular.table, self.tabular.target
-        if table.shape != (shape := (problem.intervals, problem.space.counts.max())):
+        if table.shape != (shape := (problem.intervals, int(problem.space.counts.max()))):
             raise ValueError(f"the objective is for {table.shape} intervals and levels, but the problem has {shape}")
         self.evaluate = self.tabular.evaluate  # type: ignore[assignment]
         self.span = float(np.ptp(table, axis=1).sum()) / math.sqrt(len(table) if target.size else 1) or 1.0

@@ -61,6 +61,8 @@ def _attempt(work: Callable[[], Any] | bytes) -> list[Any]:
     """The outcome in a box, so that whoever takes it out leaves nothing behind in Dask's results."""
     try:
         return [(pickle.loads(work) if isinstance(work, bytes) else work)()]
+    except SystemExit as request:
+        return [RuntimeError(f"the problem's code called sys.exit({request.code!r})")]
     except Exception as error:
         cause = error.__cause__
         while cause is not None:  # numba wraps a Ctrl-C that arrives as it hands back an array

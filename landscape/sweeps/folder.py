@@ -1,6 +1,7 @@
 """A result folder: finished cells, each stored under a digest of all that determines it, and the cube."""
 
 import contextlib
+import io
 import json
 import zipfile
 from collections.abc import Iterator
@@ -64,8 +65,9 @@ class CellStore:
     def write(self, key: str, columns: Columns) -> None:
         arrays = {name: values for name, (_, values) in columns.items()}
         arrays[_DIMENSIONS] = np.array(json.dumps({name: dims for name, (dims, _) in columns.items()}))
-        with replacing(self.cells / f"{key}.cell") as partial, partial.open("wb") as file:
-            np.savez(file, **arrays)  # type: ignore[arg-type]
+        np.savez(archive := io.BytesIO(), **arrays)  # type: ignore[arg-type]
+        with replacing(self.cells / f"{key}.cell") as partial:
+            partial.write_bytes(archive.getbuffer())
 
     def finish(self, cube: xr.Dataset) -> None:
         """Store the cube; only then do cells that it overwrites go."""

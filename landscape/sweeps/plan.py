@@ -13,6 +13,7 @@ import numpy as np
 from landscape.adapters import as_problem
 from landscape.checks import one_of, whole
 from landscape.cubes.assemble import attributes
+from landscape.cubes.summary import COLUMNS
 from landscape.labels import LABELS
 from landscape.limits import check_memory, limited
 from landscape.spaces import Space
@@ -96,7 +97,7 @@ def _axis(name: str, given: Any) -> tuple[np.ndarray, list[Any]]:
     labels = list(given) if isinstance(given, Mapping) else values
     if not values:
         raise ValueError(f"the sweep is empty: {name} has no values")
-    if name in LABELS or "/" in name:
+    if name in (*LABELS, *COLUMNS, "metric") or "/" in name:
         raise ValueError(f"the parameter {name!r} has the name of a result, or one that netCDF refuses; rename it")
     if not all(isinstance(label, numbers.Real) for label in labels):
         labels = [_label(label, position) for position, label in enumerate(labels)]
@@ -151,7 +152,10 @@ def plan_sweep(
         raise ValueError(f"{both.pop()} is both swept and fixed")
     parameters = {name: value for name, value in {**defaults, **fixed}.items() if name not in grid}
     if missing := [name for name, value in parameters.items() if value is inspect.Parameter.empty]:
-        raise ValueError(f"the parameter {missing[0]} has no default, so it must be swept or fixed")
+        raise ValueError(
+            f"the factory's parameter {missing[0]} has no default, so it must be swept or fixed; "
+            "a function of a solution first needs a factory that returns landscape.Problem(function, space)"
+        )
 
     axes = {name: _axis(name, given) for name, given in grid.items()}
     shape = [len(values) for _, values in axes.values()]

@@ -8,6 +8,7 @@ import numpy as np
 
 from landscape.adapters import AnyProblem, as_stepwise
 from landscape.checks import one_of
+from landscape.introspection import required_arguments
 from landscape.limits import limited
 from landscape.solvers import NoFeasibleSchedule, Objective, Run, ant_colony, cma_es
 from landscape.solvers.construction import feasible_schedule
@@ -46,7 +47,7 @@ def own_or_hidden_target(problem: Stepwise, rng: np.random.Generator) -> Objecti
 
 
 class SolverMeasure(Measure):
-    """`objective` is an `Objective`, or a function (instance, rng) that makes one for each run."""
+    """`objective` is what a solver takes, or a function (instance, rng) that makes that for each run."""
 
     def __init__(
         self, problem: AnyProblem, solver: Any, options: Mapping[str, Any], objective: Any, runs: int, seed: int
@@ -93,7 +94,7 @@ class SolverMeasure(Measure):
         quantiles, by_interval = np.full(QUANTILES.size, np.nan), np.full(problem.intervals, np.nan)
         convergence = np.array([np.nan])
         try:
-            goal = self.objective if isinstance(self.objective, Objective) else self.objective(problem, rng)
+            goal = self.objective if required_arguments(self.objective) == 1 else self.objective(problem, rng)
             run = self.solver(problem, goal, seed=self.seed, instance=index, **self.options)
         except NoFeasibleSchedule as failure:  # a finding about the instance, not a fault of the cell
             scalars["partial_feasibility"] = failure.prefix.size / problem.intervals

@@ -82,3 +82,20 @@ def test_fixed_length_removes_a_link_that_length_alone_makes():
     )
     assert fixed.ci_lower < 0 < fixed.ci_upper < 0.8 < overall.ci_lower
     assert table.loc["hardness"].spearman.tolist() == pytest.approx([1, 1])
+
+
+def test_jobs_with_other_prices_do_not_combine():
+    def job(levels, price):
+        return sweep(
+            [levels], solver="ant_colony", runs=1, solver_options={"iterations": 1}, objective=lambda x: price * x.sum()
+        )
+
+    assert landscape.combine([job(3, 1), job(4, 1)]).sizes["levels"] == 2
+    with pytest.raises(ValueError, match="differ in objective"):
+        landscape.combine([job(3, 1), job(4, 2)])
+
+
+def test_sampled_series_can_be_stored(tmp_path):
+    series = landscape.sample(models.CHP(), walks=2, steps=5)
+    landscape.save(series, tmp_path / "a.nc")
+    xr.testing.assert_identical(landscape.load(tmp_path / "a.nc").value, series)

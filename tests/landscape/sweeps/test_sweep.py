@@ -123,7 +123,7 @@ def test_a_cube_of_other_origin_is_not_overwritten(tmp_path):
 
 def test_a_failing_cell_costs_no_other(tmp_path):
     def factory(n):
-        return landscape.Problem(lambda x: x[0] / (n - 5) if n != 5 else 1 / 0, landscape.Bits(n))
+        return landscape.Problem(lambda x: x[0] if n != 5 else sys.exit(0), landscape.Bits(n), batched=False)
 
     with pytest.raises(landscape.SweepError, match=r"2 of 4 cells failed, first the cell n=0: dimension") as caught:
         sweep({"n": [0, 4, 5, 6]}, factory, out=tmp_path)
