@@ -31,7 +31,7 @@ class LoadBalancing(Objective):
 
 
 class Cost(Objective):
-    """Energy times price (Eq. 17); minimised. Prices are for a kWh."""
+    """Energy times price (Eq. 17); minimised. Plain prices are for a kWh; a Series has its own unit."""
 
     units = "EUR"
 
@@ -51,7 +51,7 @@ class PriceShortfall(Objective):
 
 
 class Profit(Objective):
-    """Revenue less `running_cost` for each kWh of electricity; maximised. Prices are for a kWh."""
+    """Revenue less `running_cost` a kWh; maximised. Plain prices are for a kWh; a Series has its own unit."""
 
     units = "EUR"
 

@@ -1,5 +1,7 @@
 """Put users' values on a model's intervals."""
 
+import warnings
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -22,6 +24,17 @@ def as_time(start: Any) -> pd.Timestamp:
     return time
 
 
+def in_zone_of(start: pd.Timestamp, values: Iterable[Any]) -> pd.Timestamp:
+    """The start in the zone of the first Series that has one, so that it is the same instant for all of them."""
+    zones = (getattr(series.index, "tz", None) for series in values if isinstance(series, pd.Series))
+    if (zone := next(filter(None, zones), None)) is None:
+        return start
+    placed = start.tz_convert(zone) if start.tz else start.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
+    if pd.isna(placed):
+        raise ValueError(f"the clocks skip or repeat {start}; give start with its offset, such as +01:00")
+    return placed
+
+
 def per_interval(name: str, values: Any, quantity: str, start: Any, intervals: int, minutes: float) -> np.ndarray:
     """One value an interval, from one number, as many as there are intervals, or a Series on a time index."""
     if isinstance(values, pd.Series) and isinstance(values.index, pd.DatetimeIndex):
@@ -31,9 +44,17 @@ def per_interval(name: str, values: Any, quantity: str, start: Any, intervals: i
             values = values.copy()
             values.attrs["unit"] = _PLAIN_UNITS[quantity]
         try:
-            return resample(values, start, intervals, minutes, quantity)
+            found = resample(values, start, intervals, minutes, quantity)
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from error
+        # pandas keeps the unit through arithmetic and drops it elsewhere, which is easy to miss.
+        if quantity == "price" and found.any() and not 0.002 < (typical := np.abs(found).mean()) < 5:
+            warnings.warn(
+                f"{name} come to about {typical:.2g} EUR/kWh, read as {values.attrs['unit']}; "
+                "if that is not their unit, set the Series' attrs['unit']",
+                stacklevel=4,
+            )
+        return found
     array = finite_array(name, values).astype(float)
     if array.shape not in ((), (intervals,)):
         raise ValueError(f"{name} needs one value for each of the {intervals} intervals, got shape {array.shape}")

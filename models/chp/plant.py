@@ -11,7 +11,7 @@ from landscape.checks import one_of, read_only, real, whole
 from landscape.limits import limited
 from models.chp import physics, vdi
 from models.chp.demand import Horizon, heating_from_temperature_kw
-from models.timing import as_time, per_interval
+from models.timing import as_time, in_zone_of, per_interval
 
 MAX_HORIZON_MINUTES = 100 * 365 * 1440
 
@@ -66,6 +66,8 @@ class CHP(Stepwise):
         self.interval_minutes = real("interval_minutes", interval_minutes, positive=True)
         real("the horizon in minutes", self.horizon * self.interval_minutes, 0, MAX_HORIZON_MINUTES)
         self.start, hours = as_time(start), self.interval_minutes / 60
+        if self.start.tz is None:
+            self.start = in_zone_of(self.start, (heat_demand_kw, outdoor_temperature))
 
         rated_kw = real("rated_power_kw", rated_power_kw, positive=True)
         lowest_kw = real("min_power_kw", min_power_kw, 0, rated_kw, positive=True)

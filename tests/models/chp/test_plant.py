@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from models import CHP
+from models import CHP, Cost
 from tests import reference
 
 
@@ -104,3 +104,11 @@ def test_heating_follows_the_outdoor_temperature():
 def test_bad_input_names_its_cause(call, cause):
     with pytest.raises(ValueError, match=cause):
         call()
+
+
+def test_series_in_different_zones_meet_at_the_same_instants():
+    outdoor = pd.Series(np.arange(9.0), pd.date_range("2024-07-01 20:00", periods=9, freq="h", tz="UTC"))
+    plant = CHP(2, 60, start="2024-07-02", outdoor_temperature=outdoor)
+    assert Cost(plant, (outdoor / 100).tz_convert("Europe/Berlin")).prices == pytest.approx([0.04, 0.05])
+    with pytest.warns(UserWarning, match="about 45 EUR/kWh"):
+        Cost(plant, outdoor * 10)
