@@ -59,17 +59,31 @@ def panels(stem: Path, count: int) -> Iterator[Any]:
         yield axes.flat[:count]
 
 
-def keep_one_legend(axes: Any, kept: int) -> None:
-    """For panels whose legends are all the same."""
-    for place, ax in enumerate(axes):
-        if place != kept and ax.get_legend():
-            ax.get_legend().remove()
+def share_legend(axes: Any) -> None:
+    """Replace the panels' equal legends by one beside them, where it hides nothing."""
+    if legends := [ax.get_legend() for ax in axes if ax.get_legend()]:
+        entries, title = [text.get_text() for text in legends[0].get_texts()], legends[0].get_title().get_text()
+        drawing = axes[0].figure
+        drawing.legend(
+            legends[0].legend_handles,
+            entries,
+            title=title,
+            loc="outside right center",
+            fontsize="small",
+            handlelength=2.8,
+            frameon=False,
+        )
+        drawing.set_figwidth(drawing.get_figwidth() + 1.8)
+    for legend in legends:
+        legend.remove()
 
 
 def headlines(cube: xr.Dataset) -> list[str]:
     """The variables worth a first look, users' own among them."""
     own = [str(name) for name in cube.data_vars if name not in LABELS]
-    return [name for name in (*_HEADLINES, *own) if name in cube and cube[name].notnull().any()]
+    # Only solvers without ants have no backtracks; any other undefined value is shown, with its count.
+    names = [name for name in (*_HEADLINES, *own) if name in cube]
+    return [name for name in names if name != "backtracks" or cube[name].notnull().any()]
 
 
 def draw_scatter(cube: xr.Dataset, stem: Path, per: str = "instance") -> None:
@@ -79,7 +93,7 @@ def draw_scatter(cube: xr.Dataset, stem: Path, per: str = "instance") -> None:
     with panels(stem, len(names)) as axes:
         for ax, name in zip(axes, names, strict=True):
             plots.against_backtracks(cube, name, per=per, ax=ax)
-        keep_one_legend(axes, 0)
+        share_legend(axes)
 
 
 def draw_cube(cube: xr.Dataset, out: Path) -> None:
@@ -89,23 +103,26 @@ def draw_cube(cube: xr.Dataset, out: Path) -> None:
         with panels(out / "metrics", len(names)) as axes:
             for ax, name in zip(axes, names, strict=True):
                 plots.metric(cube, name, ax=ax)
-            keep_one_legend(axes, 0)
+            share_legend(axes)
     if len(varied) > 1 and names:
         with figure(out / "heatmap", size=(5.6, 3.8)) as axes:
             plots.heatmap(cube, names[0], ax=axes[0, 0])
     if "autocorrelation" in cube:
-        with figure(out / "correlogram", size=(5.6, 3.8)) as axes:
-            plots.correlogram(cube, ax=axes[0, 0])
+        with panels(out / "correlogram", 1) as axes:
+            share_legend([plots.correlogram(cube, ax=axes[0])])
         with panels(out / "epsilon_curves", 2) as axes:
             plots.epsilon_curve(cube, "entropy", ax=axes[0])
             plots.epsilon_curve(cube, "partial_information", ax=axes[1])
-            keep_one_legend(axes, 1)  # the falling M curves leave room for it
+            share_legend(axes)
     if "example_walk" in cube:
         with figure(out / "walk", size=(7, 3)) as axes:
             plots.walk(cube, ax=axes[0, 0])
     if "convergence" in cube and cube["convergence"].notnull().any():
-        with figure(out / "convergence", size=(5.6, 3.8)) as axes:
-            plots.convergence(cube, ax=axes[0, 0])
+        with panels(out / "convergence", 1) as axes:
+            share_legend([plots.convergence(cube, ax=axes[0])])
+    if "survival" in cube and not varied:
+        with figure(out / "survival", size=(7, 3)) as axes:
+            plots.survival(cube, ax=axes[0, 0])
     if is_joined(cube):
         draw_scatter(cube, out / "against_backtracks")
 

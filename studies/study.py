@@ -95,13 +95,6 @@ def holds(out: Path, study: Study) -> bool:
         return False
 
 
-def refuse_to_overwrite(out: Path, study: Study, names: tuple[str, ...], overwrite: bool) -> None:
-    """Stop before any of these files, or another study's file, would be replaced."""
-    for name in (*names, *(() if holds(out, study) else (STUDY_NAME,))):
-        if (out / name).exists() and not overwrite:
-            raise FileExistsError(f"{out / name} exists; choose another folder, or set overwrite")
-
-
 def read_input(table: dict[str, Any]) -> pd.Series:
     """The series that a table such as {file = "prices.csv", column = "DE"} names."""
     options = {one_of("reader option", key, _READER_KEYS): value for key, value in table.items()}

@@ -23,17 +23,21 @@ def _band(values: xr.DataArray, found: xr.Dataset, band: str) -> tuple[xr.DataAr
     return found["ci_lower"], found["ci_upper"]
 
 
-def lines(values: xr.DataArray, x: str, band: str, ax: "Axes | None", markers: bool) -> "Axes":
+def lines(
+    values: xr.DataArray, x: str, band: str, ax: "Axes | None", markers: bool, own_interval: xr.DataArray | None = None
+) -> "Axes":
     """A line for each combination of the other dimensions."""
-    ax, numeric = style.axes(ax), values[x].dtype.kind in "iuf"
+    ax, numeric = style.axes(ax), values[x].dtype.kind in "iuf" and np.isfinite(values[x]).all()
     values = values.sortby(x) if numeric else values
     found = statistics(values)
     lower, upper = _band(values, found, band)
+    if own_interval is not None:
+        lower, upper = (own_interval.sel({"ci_bound": bound, x: values[x]}) for bound in ("lower", "upper"))
     positions = values[x].to_numpy() if numeric else np.arange(values.sizes[x])
     others = [str(dim) for dim in found["mean"].dims if dim != x]
-    for entry, index, look in style.groups(values, others):
+    for index, look in style.groups(values, others):
         look |= {"markersize": 4} if markers else {"marker": None}
-        ax.plot(positions, found["mean"].isel(index), label=entry, **look)
+        ax.plot(positions, found["mean"].isel(index), **look)
         ax.fill_between(positions, lower.isel(index), upper.isel(index), color=look["color"], alpha=0.2, linewidth=0)
     if not numeric:
         ax.set_xticks(positions, [style.text(value) for value in values[x].values], rotation=20, ha="right")
@@ -44,7 +48,7 @@ def lines(values: xr.DataArray, x: str, band: str, ax: "Axes | None", markers: b
     elif values[x].dtype.kind in "iu":
         ax.locator_params(axis="x", integer=True)
     ax.set(xlabel=style.label(values[x].reset_coords(drop=True)), ylabel=style.label(values))
-    style.legend(ax, values, others)
+    style.legend(ax, values, others, markers)
     counted = found if x in swept(values) else found.isel({x: -1})
     style.note_left_out(ax, counted["defined"], counted["total"], f"{replicate_dimension(values) or 'cell'}s")
     return ax
@@ -61,7 +65,8 @@ def metric(
     if x is None and not swept(values):
         raise ValueError("no parameter of this cube has more than one value to plot against")
     x = one_of("parameter", x, swept(values)) if x else max(swept(values), key=values.sizes.__getitem__)
-    return lines(values, x, band, ax, markers=True)
+    own_interval = style.select(cube, f"{name}_ci", selection) if f"{name}_ci" in cube else None
+    return lines(values, x, band, ax, markers=True, own_interval=own_interval)
 
 
 def correlogram(cube: xr.Dataset, *, band: str = "ci", ax: "Axes | None" = None, **selection: Any) -> "Axes":
@@ -79,12 +84,12 @@ def epsilon_curve(
     if "epsilon" not in values.dims:
         raise ValueError(f"{name} is not a curve over epsilon")
     changes = np.flatnonzero((abs(values.diff("epsilon")) > 0).any([dim for dim in values.dims if dim != "epsilon"]))
-    if changes.size:
-        values = values.isel(epsilon=sorted({0, *range(changes[0], changes[-1] + 2)}))
+    values = values.isel(epsilon=sorted({0, *range(changes[0], changes[-1] + 2)}) if changes.size else slice(2))
     ax = lines(values, "epsilon", band, ax, markers=values.sizes["epsilon"] <= 20)
     positive = values["epsilon"].values[values["epsilon"].values > 0]
     if positive.size and positive.max() / positive.min() > 30:
         ax.set_xscale("symlog", linthresh=10 ** np.ceil(np.log10(positive.min())), linscale=0.5)
-        ax.xaxis.set_major_formatter("{x:g}")
+        if positive.max() / positive.min() < 1e5:  # beyond that, only powers of ten fit side by side
+            ax.xaxis.set_major_formatter("{x:g}")
         ax.set_xlim(values["epsilon"].values.min(), positive.max() * 1.1)
     return ax

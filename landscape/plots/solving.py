@@ -17,11 +17,12 @@ if TYPE_CHECKING:
 def convergence(cube: xr.Dataset, *, ax: "Axes | None" = None, **selection: Any) -> "Axes":
     """The best objective by iteration: a thin line for each of up to 20 runs, a colour for each cell."""
     values, ax = style.select(cube, "convergence", selection), style.axes(ax)
-    for entry, index, look in style.groups(values, swept(values)):
+    for index, look in style.groups(values, swept(values)):
         runs = values.isel(index).transpose("iteration", "run")[:, :20]
-        ax.plot(runs["iteration"] + 1, runs, color=look["color"], linewidth=0.8, alpha=0.7)[0].set_label(entry)
+        look["marker"] = ""
+        ax.plot(runs["iteration"] + 1, runs, linewidth=0.8, alpha=0.7, **look)
     ax.set(xlabel="iteration", ylabel=style.label(values))
-    style.legend(ax, values, swept(values))
+    style.legend(ax, values, swept(values), markers=False)
     return ax
 
 
@@ -34,11 +35,13 @@ def against_backtracks(cube: xr.Dataset, name: str, *, per: str = "instance", ax
         look: dict[str, Any] = {"color": colour, "marker": style.MARKERS[number % 10], "s": 14, "linewidth": 0}
         ax.scatter(x[lengths == length], y[lengths == length], label=f"{length:g}", alpha=0.75, **look)
     for values, set_scale in ((y, ax.set_yscale), *([(x, ax.set_xscale)] if name == "hardness" else [])):
-        if (values > 0).any():
-            set_scale("symlog", linthresh=10 ** np.ceil(np.log10(values[values > 0].min())))
+        if (positive := values[values > 0]).size and positive.max() > 30 * positive.min():
+            set_scale("symlog", linthresh=10 ** np.ceil(np.log10(positive.min())))
     ax.set(
         xlabel=style.label(cube[name].isel(epsilon=0, missing_dims="ignore")), ylabel=style.label(cube["backtracks"])
     )
+    if ax.get_xscale() == "linear":
+        ax.locator_params(axis="x", nbins=5)
     if 1 < found.size <= style.MOST_LEGEND_ENTRIES:
         ax.legend(title="schedule length d", fontsize="small", title_fontsize="small", framealpha=0.7)
     defined = xr.DataArray(np.sum(~np.isnan(x + y)))

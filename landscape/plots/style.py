@@ -1,5 +1,8 @@
 """Colours, labels and selections that all plots share."""
 
+import itertools
+import math
+from collections import ChainMap
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +16,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 MARKERS = "os^Dv<>PX*"
-MOST_LEGEND_ENTRIES = 12
+DASHES = ((), (4, 1.5), (1, 1.2), (5, 1.2, 1, 1.2), (8, 3), (3, 1, 1, 1, 1, 1))
+MOST_LEGEND_ENTRIES = 10
 
 
 def axes(ax: "Axes | None") -> "Axes":
@@ -61,28 +65,49 @@ def select(cube: xr.Dataset, name: str, selection: Mapping[str, Any]) -> xr.Data
     return values.squeeze([dim for dim in swept(values) if values.sizes[dim] == 1])
 
 
-def groups(values: xr.DataArray, dims: list[str]) -> Iterator[tuple[str, dict[str, int], dict[str, Any]]]:
-    """Legend entry, index and line style for each combination of the dimensions."""
-    places = list(np.ndindex(*(values.sizes[dim] for dim in dims)))
-    ordered = len(dims) == 1 and values[dims[0]].dtype.kind in "iuf"
-    every = -(-len(places) // MOST_LEGEND_ENTRIES)
-    for number, (place, colour) in enumerate(zip(places, colours(len(places), ordered), strict=True)):
-        index = dict(zip(dims, place, strict=True))
-        entry = ", ".join(text(values[dim].values[at]) for dim, at in index.items())
-        # Matplotlib hides entries that start with an underscore; a leading space keeps a user's.
-        yield (
-            f" {entry}" if dims and number % every == 0 else "_",
-            index,
-            {"color": colour, "marker": MARKERS[number % 10]},
-        )
+def _looks(values: xr.DataArray, dims: list[str]) -> list[tuple[list[str], list[dict[str, Any]]]]:
+    """Colours for the dimension with most values, and dashes for the combinations of the others."""
+    if not dims:
+        return [([], [{"color": colours(1)[0], "marker": MARKERS[0]}])]
+    main = max(dims, key=values.sizes.__getitem__)
+    others = [dim for dim in dims if dim != main]
+    hues = colours(values.sizes[main], ordered=values[main].dtype.kind in "iuf")
+    if not others:
+        return [([main], [{"color": hue, "marker": marker} for hue, marker in zip(hues, itertools.cycle(MARKERS))])]
+    dashes = [
+        {"dashes": DASHES[n % len(DASHES)], "marker": MARKERS[n % len(MARKERS)]}
+        for n in range(math.prod(values.sizes[dim] for dim in others))
+    ]
+    return [([main], [{"color": hue} for hue in hues]), (others, dashes)]
 
 
-def legend(ax: "Axes", values: xr.DataArray, dims: list[str]) -> None:
-    """A legend for `groups`, if there are any."""
-    if dims:
-        title = ",\n".join(label(values[dim].reset_coords(drop=True)) for dim in dims)
-        entries = len(ax.get_legend_handles_labels()[0])
-        ax.legend(title=title, fontsize="small", title_fontsize="small", ncols=1 + (entries > 5), framealpha=0.7)
+def _indexed(values: xr.DataArray, dims: list[str], looks: list[dict[str, Any]]) -> list[tuple[dict[str, int], Any]]:
+    places = np.ndindex(*(values.sizes[dim] for dim in dims))
+    return [(dict(zip(dims, place, strict=True)), look) for place, look in zip(places, looks, strict=True)]
+
+
+def groups(values: xr.DataArray, dims: list[str]) -> Iterator[tuple[dict[str, int], dict[str, Any]]]:
+    """Index and line style for each combination of the dimensions."""
+    for parts in itertools.product(*(_indexed(values, *part) for part in _looks(values, dims))):
+        yield dict(ChainMap(*(index for index, _ in parts))), dict(ChainMap(*(look for _, look in parts)))
+
+
+def legend(ax: "Axes", values: xr.DataArray, dims: list[str], markers: bool) -> None:
+    """A legend for `groups`: a heading and entries for the colours, and again for the dashes."""
+    from matplotlib.lines import Line2D
+
+    handles = []
+    for names, looks in _looks(values, dims) if dims else ():
+        heading = ",\n".join(label(values[dim].reset_coords(drop=True)) for dim in names)
+        handles.append(
+            Line2D([], [], linestyle="", label=f" {heading}")
+        )  # the space keeps a leading underscore visible
+        for index, look in _indexed(values, names, looks)[:: math.ceil(len(looks) / MOST_LEGEND_ENTRIES)]:
+            entry = ", ".join(text(values[dim].values[at]) for dim, at in index.items())
+            style: dict[str, Any] = {"color": "0.2", "markersize": 4, **look} | ({} if markers else {"marker": ""})
+            handles.append(Line2D([], [], label=f" {entry}", **style))
+    if handles:
+        ax.legend(handles=handles, fontsize="small", handlelength=2.8, framealpha=0.7)
 
 
 def note_left_out(ax: "Axes", defined: xr.DataArray, total: xr.DataArray, what: str = "walks") -> None:

@@ -17,7 +17,8 @@ from landscape.sweeps.walk_metrics import finish_series, series_columns
 from models.readers import read_walks
 from studies.commands.results import present
 from studies.commands.sweep import How
-from studies.study import Study, refuse_to_overwrite, write_study
+from studies.outputs import FROM_CUBE, refuse_to_overwrite
+from studies.study import Study, write_study
 
 _READER_KEYS = ("file", "column", "walks_in", "decimal", "encoding", "sheet")
 
@@ -46,7 +47,7 @@ def run(study: Study, how: How | None) -> None:
         present(cube, None)
         return
     with locked(how.out):
-        refuse_to_overwrite(how.out, study, ("cube.nc", "summary.csv"), how.overwrite)
+        refuse_to_overwrite(how.out, study, ("cube.nc", *FROM_CUBE), how.overwrite)
         write_study(study, how.out)
         landscape.save(cube, how.out / "cube.nc", overwrite=True)
         present(cube, how.out)

@@ -8,6 +8,7 @@ import xarray as xr
 import landscape
 from landscape.cubes.storage import swept
 from studies import figures
+from studies.outputs import FROM_CUBE
 from studies.tables import write_csv
 from studies.terminal import print_table, shown
 
@@ -42,6 +43,8 @@ def present(cube: xr.Dataset, out: Path | None) -> None:
         overview(cube, summary), "Mean ± half its 95% interval, over the walks or runs for which it is defined."
     )
     if out is not None:
+        for name in FROM_CUBE:  # those of an earlier cube must not stay beside this one
+            (out / name).unlink(missing_ok=True)
         write_csv(summary, out / "summary.csv")
     if figures.is_joined(cube):
         correlations = landscape.rank_correlations(cube)

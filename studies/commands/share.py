@@ -11,7 +11,8 @@ from landscape.sweeps.folder import locked
 from studies.commands.solve import make_problem
 from studies.commands.sweep import How
 from studies.figures import figure
-from studies.study import Study, refuse_to_overwrite, write_study
+from studies.outputs import figure_files, refuse_to_overwrite
+from studies.study import Study, write_study
 from studies.tables import write_csv
 
 
@@ -34,7 +35,7 @@ def run(study: Study, how: How) -> None:
     seed = study.get("seed", 0)
     problem = make_problem(study).instance(seed)
     with locked(how.out):
-        refuse_to_overwrite(how.out, study, ("cube.nc", "profile.csv"), how.overwrite)
+        refuse_to_overwrite(how.out, study, ("cube.nc", "profile.csv", *figure_files("profile")), how.overwrite)
         with how.cluster():
             size = {"particles": study["particles"]} if "particles" in study else {}
             found = landscape.feasible_share(problem, seed=seed, workers=how.workers, **size)

@@ -15,12 +15,13 @@ from landscape.plots.style import colours, text
 from landscape.solvers import Objective
 from landscape.sweeps.folder import locked
 from landscape.sweeps.solver_measure import SOLVERS, option_names
-from models.timing import as_time
+from models.timing import as_time, in_zone_of
 from studies.commands.sweep import How
 from studies.figures import figure
 from studies.goals import take_goal
+from studies.outputs import figure_files, refuse_to_overwrite
 from studies.plugins import find_factory
-from studies.study import Study, refuse_to_overwrite, value_of, write_study
+from studies.study import Study, value_of, write_study
 from studies.tables import write_csv
 
 _SOLVERS: dict[str, Any] = {**SOLVERS, "exact": models.exact_optimum}
@@ -28,12 +29,7 @@ _SOLVERS: dict[str, Any] = {**SOLVERS, "exact": models.exact_optimum}
 
 def _one_day(fixed: dict[str, Any], series: list[pd.Series], parameters: Any) -> dict[str, Any]:
     """A start in the files' time zone, and a horizon of one day by the clock: 23, 24 or 25 hours."""
-    zone = next((one.index.tz for one in series if one.index.tz), None)
-    start = as_time(fixed["start"]) if "start" in fixed else series[0].index[0]
-    if zone is not None:
-        start = start.tz_convert(zone) if start.tz else start.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
-        if pd.isna(start):
-            raise ValueError(f"the clocks skip or repeat {fixed['start']}; give start with its offset, such as +01:00")
+    start = in_zone_of(as_time(fixed["start"]) if "start" in fixed else series[0].index[0], series)
     found: dict[str, Any] = {"start": start}
     if "intervals" not in fixed and {"intervals", "interval_minutes"} <= parameters.keys():
         minutes = fixed.get("interval_minutes", parameters["interval_minutes"].default)
@@ -136,7 +132,7 @@ def run(study: Study, how: How) -> None:
     if name == "ant_colony":
         options = {"priority": "objective" if isinstance(goal, Objective) else "none", "local_search": True, **options}
     with locked(how.out):
-        refuse_to_overwrite(how.out, study, ("schedule.csv",), how.overwrite)
+        refuse_to_overwrite(how.out, study, ("schedule.csv", *figure_files("schedule")), how.overwrite)
         result = _SOLVERS[name](problem, goal, seed=study.get("seed", 0), **options)
         if not (explanation := result.problem.explain(result.schedule)).feasible:
             raise ValueError(f"{name} found no feasible schedule; its best {explanation}")

@@ -6,12 +6,14 @@ import landscape
 from landscape.sweeps.folder import locked
 from studies.commands.results import present
 from studies.figures import draw_cube
-from studies.study import refuse_to_overwrite
+from studies.outputs import FROM_CUBE, refuse_to_overwrite
 
 
 def redraw(path: Path, out: Path | None) -> None:
     """Figures only; nothing is computed again."""
     cube = landscape.load(path)
+    if set(cube.data_vars) <= {"value", "violation"}:
+        raise ValueError(f"{path} holds series, not metrics; use landscape metrics")
     out = out or (path if path.is_dir() else path.parent)
     out.mkdir(parents=True, exist_ok=True)
     draw_cube(cube, out)
@@ -22,7 +24,7 @@ def join(paths: list[Path], out: Path, overwrite: bool) -> None:
     """One cube, with its summary and figures."""
     cube = landscape.combine(paths)
     with locked(out):
-        refuse_to_overwrite(out, {}, ("cube.nc", "summary.csv"), overwrite)
+        refuse_to_overwrite(out, {}, ("cube.nc", *FROM_CUBE), overwrite)
         (out / "cells" / "in_cube.txt").unlink(missing_ok=True)  # no sweep may take this cube for its own
         landscape.save(cube, out / "cube.nc", overwrite=True)
         present(cube, out)

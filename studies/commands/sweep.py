@@ -12,8 +12,9 @@ from landscape.sweeps.folder import locked
 from landscape.sweeps.plan import Plan, Settings, plan_sweep
 from landscape.sweeps.run import failure, run_plan
 from studies.goals import take_goal
+from studies.outputs import FROM_CUBE, refuse_to_overwrite
 from studies.plugins import find_factory
-from studies.study import SWEEP_SETTINGS, Study, axis_of, refuse_to_overwrite, value_of, write_study
+from studies.study import SWEEP_SETTINGS, Study, axis_of, value_of, write_study
 from studies.terminal import progress_bar
 
 
@@ -70,7 +71,7 @@ def run(study: Study, how: How) -> None:
     plan, failed = plan_study(study), None
     with locked(how.out):
         if not (how.out / "cells").is_dir():  # otherwise the stored cells decide
-            refuse_to_overwrite(how.out, study, ("summary.csv",), how.overwrite)
+            refuse_to_overwrite(how.out, study, FROM_CUBE, how.overwrite)
         try:
             with how.cluster(), progress_bar("Sweeping") as progress:
                 cube = run_plan(

@@ -6,10 +6,11 @@ from landscape.checks import one_of
 from landscape.streams import check_seed
 from landscape.sweeps.folder import locked
 from studies.commands.sweep import How
+from studies.outputs import refuse_to_overwrite
 from studies.reproduce import colony, landscapes, link, rivals
 from studies.reproduce.report import claims_table, write_report
 from studies.reproduce.section import SIZES, Section
-from studies.study import STUDY_NAME, Study, read_study, refuse_to_overwrite, write_study
+from studies.study import STUDY_NAME, Study, read_study, write_study
 from studies.tables import write_csv
 from studies.terminal import print_table
 

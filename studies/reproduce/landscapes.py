@@ -3,6 +3,7 @@
 import xarray as xr
 
 from landscape import plots
+from studies.figures import share_legend
 from studies.reproduce import claims
 from studies.reproduce.section import Section
 
@@ -23,6 +24,7 @@ def _characteristics(section: Section, name: str, caption: str, cube: xr.Dataset
     with section.figure(name, caption, 2, 2) as axes:
         for ax, (metric, epsilon) in zip(axes.flat, shown, strict=True):
             plots.metric(cube, metric, x, band=band, epsilon=epsilon, ax=ax)
+        share_legend(axes.ravel())
 
 
 def fig1(section: Section) -> None:

@@ -126,6 +126,8 @@ def test_compare_and_share(command):
     assert Path("a/against_backtracks.png").exists()
     assert "log10 of the feasible share: -" in command(f"share --intervals 24 {plant} --particles 100 --out b")[1]
     np.testing.assert_allclose(pd.read_csv("b/profile.csv").filter(regex="survival|ended").sum(axis=1), 1)
+    assert command("plot b --out c")[0] == 0
+    assert Path("c/survival.png").exists()
 
 
 def test_metrics_of_a_recorded_series(command):
@@ -170,3 +172,12 @@ def test_errors_take_one_line_and_leave_nothing(command, line, cause):
 def test_help_imports_nothing_heavy():
     script = "import sys, studies.cli; studies.cli.main(['--help']); assert 'numpy' not in sys.modules"
     assert "reproduce" in subprocess.check_output([sys.executable, "-c", script], text=True)
+
+
+def test_flat_walks_are_counted_and_no_old_figure_stays(command):
+    Path("a").mkdir()
+    Path("a/heatmap.png").write_text("a user's own")
+    assert "heatmap.png exists" in command(f"sweep {SMALL} --out a")[2]
+    shown = command(f"sweep --intervals 1,2 --initial-temperature 60 {SMALL} --out a --overwrite")[1]
+    assert "λ left out" in shown
+    assert not Path("a/heatmap.png").exists()
