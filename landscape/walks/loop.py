@@ -1,5 +1,6 @@
 """The walk loop: a start, a move and an acceptance rule."""
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
@@ -126,13 +127,9 @@ def _in_lanes(problem: Stepwise, walker: Walker, indices: range, keys: np.ndarra
     """The same values as `_walk` gives, faster."""
     loop, counts = problem.compiler.loop(walk_in_lanes), problem.space.counts
     layout, shares = packing(int(counts.max())), np.empty((len(indices), walker.steps))
-    states, first = np.empty((len(indices), problem.initial_state.size)), 0
-    for row, (state, data) in enumerate(problem.draws(walker.seed, indices)):
-        states[row] = state
-        if data is not problem.data or row == len(indices) - 1:  # walks that share their data go in one call
-            own = row if data is not problem.data else row + 1
-            for rows, rows_data in ((slice(first, own), problem.data), (slice(own, row + 1), data)):
-                if rows.start < rows.stop:
-                    loop(keys[rows], starts[rows], states[rows], rows_data, counts, layout, shares[rows])
-            first = row + 1
+    rows = slice(0, 0)
+    for _, sharing_data in itertools.groupby(problem.draws(walker.seed, indices), key=lambda drawn: id(drawn[1])):
+        states, (data, *_) = zip(*sharing_data, strict=True)
+        rows = slice(rows.stop, rows.stop + len(states))
+        loop(keys[rows], starts[rows], np.array(states), data, counts, layout, shares[rows])
     return shares

@@ -20,7 +20,8 @@ _MODULES = {"reproduce": "studies.reproduce.command"}
 
 
 def _carry_out(study: dict[str, Any], flags: dict[str, Any]) -> None:
-    from studies.commands.sweep import How, dry_run
+    from studies.commands.sweep import dry_run
+    from studies.how import How
     from studies.study import checked
 
     study = checked(study, Path())

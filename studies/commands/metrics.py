@@ -16,7 +16,7 @@ from landscape.sweeps.walk_measure import EXAMPLE_STEPS
 from landscape.sweeps.walk_metrics import finish_series, series_columns
 from models.readers import read_walks
 from studies.commands.results import present
-from studies.commands.sweep import How
+from studies.how import How
 from studies.outputs import FROM_CUBE, refuse_to_overwrite
 from studies.study import Study, write_study
 

@@ -8,9 +8,9 @@ import xarray as xr
 import landscape
 from landscape.plots.style import colours
 from landscape.sweeps.folder import locked
-from studies.commands.solve import make_problem
-from studies.commands.sweep import How
 from studies.figures import figure
+from studies.how import How
+from studies.one_problem import make_problem
 from studies.outputs import figure_files, refuse_to_overwrite
 from studies.study import Study, write_study
 from studies.tables import write_csv

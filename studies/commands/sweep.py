@@ -1,9 +1,5 @@
 """Run a sweep study into a folder."""
 
-import contextlib
-from collections.abc import Iterator
-from dataclasses import dataclass
-from pathlib import Path
 from typing import Any
 
 from landscape import SweepError
@@ -12,31 +8,11 @@ from landscape.sweeps.folder import locked
 from landscape.sweeps.plan import Plan, Settings, plan_sweep
 from landscape.sweeps.run import failure, run_plan
 from studies.goals import take_goal
+from studies.how import How
 from studies.outputs import FROM_CUBE, refuse_to_overwrite
 from studies.plugins import find_factory
 from studies.study import SWEEP_SETTINGS, Study, axis_of, value_of, write_study
 from studies.terminal import progress_bar
-
-
-@dataclass(frozen=True)
-class How:
-    """The flags that do not change a result."""
-
-    out: Path
-    overwrite: bool = False
-    workers: int | None = None
-    scheduler: str | None = None
-
-    @contextlib.contextmanager
-    def cluster(self) -> Iterator[None]:
-        """Connect to the scheduler, if one is named."""
-        if self.scheduler is None:
-            yield
-            return
-        from distributed import Client
-
-        with Client(self.scheduler, timeout=20):
-            yield
 
 
 def plan_study(study: Study) -> Plan:

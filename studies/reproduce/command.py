@@ -5,7 +5,7 @@ from collections.abc import Callable
 from landscape.checks import one_of
 from landscape.streams import check_seed
 from landscape.sweeps.folder import locked
-from studies.commands.sweep import How
+from studies.how import How
 from studies.outputs import refuse_to_overwrite
 from studies.reproduce import colony, landscapes, link, rivals
 from studies.reproduce.report import claims_table, write_report

@@ -12,7 +12,7 @@ import xarray as xr
 
 import landscape
 from studies import figures, scenarios
-from studies.commands.sweep import How
+from studies.how import How
 from studies.reproduce.verdicts import Finding
 from studies.tables import write_csv
 from studies.terminal import progress_bar
