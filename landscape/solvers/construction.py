@@ -32,13 +32,10 @@ def _choose(weights: np.ndarray, interval: int, count: int, greedy: bool, chance
     """A level by the wheel, or one of the heaviest; −1 if none is left."""
     total = heaviest = 0.0
     for level in range(count):
-        total += weights[interval, level]
         heaviest = max(heaviest, weights[interval, level])
-    lightest = heaviest if greedy else 0.0
-    if greedy:
-        total = 0.0
-        for level in range(count):
-            total += weights[interval, level] * (weights[interval, level] >= lightest)
+    lightest = heaviest * greedy  # a branch on a coin would be mispredicted every other time
+    for level in range(count):
+        total += weights[interval, level] * (weights[interval, level] >= lightest)
     if total == 0:
         return -1
     point, passed, chosen = chance * total, 0.0, 0

@@ -69,6 +69,7 @@ def walk_in_lanes(
     prefix = carray(stack_memory(LANES, np.int64), LANES)
     survivors = carray(stack_memory(LANES, np.uint64), LANES)
 
+    nans = 0
     for walk in range(keys.size):
         for word in range(word_count):
             position[word], position_step[word] = pack(starts[walk], word, layout.bits), 0
@@ -132,6 +133,8 @@ def walk_in_lanes(
                             states[entry, lane] = states[entry, alive - 1]
             for lane in range(lanes):
                 result[lane_step[lane]] = share_of[np.uint64(prefix[lane])]
-                for entry in range(STATE_SIZE):
-                    if np.isnan(states[entry, lane]):
-                        raise ValueError(NAN_STATE)
+            for entry in range(STATE_SIZE):
+                for lane in range(lanes):
+                    nans += np.isnan(states[entry, lane])
+    if nans:
+        raise ValueError(NAN_STATE)
