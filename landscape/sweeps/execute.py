@@ -17,7 +17,8 @@ from landscape.checks import whole
 Task = tuple[Any, Callable[[], Any]]  # a ticket that comes back with the outcome, and the work
 Deliver = Callable[[Any, Any], None]  # receives the ticket and the result, or the exception raised
 
-_WINDOW_PER_WORKER = 32  # tasks in one graph; bounds the results in flight
+# Tasks a worker in one graph. Workers idle between graphs, but each task for a process holds a copy of its problem.
+_THREAD_WINDOW, _PROCESS_WINDOW = 256, 32
 _PROCESS_START_SECONDS = 2.0
 
 
@@ -50,7 +51,7 @@ def run_tasks(tasks: Iterable[Task], total: int, deliver: Deliver, workers: int,
     elif releases_gil:
         threads = ThreadPoolExecutor(workers)
         try:
-            _on_local_dask(threads, pending, deliver, workers)
+            _on_local_dask(threads, pending, deliver, workers, _THREAD_WINDOW)
         finally:
             threads.shutdown(wait=False, cancel_futures=True)
     else:
@@ -72,10 +73,10 @@ def _attempt(work: Callable[[], Any] | bytes) -> list[Any]:
         return [error]
 
 
-def _on_local_dask(pool: Executor, tasks: Iterator[tuple[Any, Any]], deliver: Deliver, workers: int) -> None:
+def _on_local_dask(pool: Executor, tasks: Iterator[tuple[Any, Any]], deliver: Deliver, workers: int, size: int) -> None:
     from dask.local import get_async
 
-    while window := list(itertools.islice(tasks, _WINDOW_PER_WORKER * workers)):
+    while window := list(itertools.islice(tasks, size * workers)):
         # Dask starts independent tasks from the highest key down.
         named = {f"chunk-{len(window) - place:09d}": task for place, task in enumerate(window)}
         graph = {key: (functools.partial(_attempt, work),) for key, (_, work) in named.items()}
@@ -114,7 +115,7 @@ def _on_processes(tasks: Iterator[Task], deliver: Deliver, workers: int) -> None
     one_thread = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
     pool = loky.ProcessPoolExecutor(workers, timeout=20, env=one_thread, initializer=_ignore_interrupts)
     try:
-        _on_local_dask(pool, picklable(), deliver, workers)
+        _on_local_dask(pool, picklable(), deliver, workers, _PROCESS_WINDOW)
     finally:
         pool.shutdown(kill_workers=True)
 
