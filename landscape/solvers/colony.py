@@ -77,7 +77,9 @@ class _Learning:
         self.updates += 1
         if self.parameters.variant == "ant_system":
             chosen = costs.argsort(kind="stable")[: self.depositing]
-            self.pheromone.update(schedules[chosen], self.deposits(costs[chosen], best), float(self.parameters.mu))
+            self.pheromone.update(
+                schedules.take(chosen, axis=0), self.deposits(costs[chosen], best), float(self.parameters.mu)
+            )
             return
         # Max-min: one ant deposits, so no edge can pass the best schedule's deposit, where all edges start.
         highest, deposit = self.deposits(np.array([best.cost, costs.min()]), best)

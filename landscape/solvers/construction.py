@@ -6,7 +6,7 @@ import numpy as np
 
 from landscape.jit import inlined
 from landscape.limits import check_memory
-from landscape.solvers.pheromone import Edges, Pheromone
+from landscape.solvers.pheromone import Pheromone
 from landscape.solvers.results import NoFeasibleSchedule, dead_end
 from landscape.stepwise.compiler import STATE_SIZE, step
 from landscape.stepwise.problem import Stepwise
@@ -50,11 +50,11 @@ def _construct(
     data: Any,
     counts: np.ndarray,
     priority: np.ndarray,
-    edges: Edges,
+    edges: tuple[np.ndarray, ...],
     gamma: float,
     max_backtracks: int,
     stream: np.ndarray,
-    trails: _Trails,
+    trails: tuple[np.ndarray, ...],
 ) -> int:
     schedules, backtracks, by_interval, deepest, states, weights, sifted = trails
     edge_count, edge_before, edge_level, _, edge_weight = edges
@@ -70,7 +70,7 @@ def _construct(
                     weights[interval, level] = priority[interval, level]
                 for slot in range(edge_count[interval]):
                     if edge_before[interval, slot] == before:
-                        weights[interval, edge_level[interval, slot]] *= edge_weight[interval, slot]
+                        weights[interval, np.uint16(edge_level[interval, slot])] *= edge_weight[interval, slot]
             # Choosing first and asking the model afterwards has the same law as choosing among the feasible levels,
             # and mostly takes one question. After a refusal all levels are asked.
             greedy = next_uniform(stream) < gamma
@@ -139,11 +139,11 @@ class Ants:
             problem.data,
             problem.space.counts,
             priority,
-            pheromone.edges,
+            tuple(pheromone.edges),  # numba finds the type of a plain tuple faster
             gamma,
             self.max_backtracks,
             self.stream,
-            self.trails,
+            tuple(self.trails),
         )
         if arrived == _PROVED_INFEASIBLE:
             raise self.failure(proved=True)

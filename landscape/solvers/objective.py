@@ -105,7 +105,7 @@ class Scorer:
 
     def costs(self, values: np.ndarray) -> np.ndarray:
         """Rounded, so that a change of unit cannot break a tie."""
-        signed = self.sign * values
+        signed = values if self.sign > 0 else -values
         if not self.span:
             self.floor = signed[0] if math.isnan(self.floor) else self.floor
             self.span = float(np.abs(signed - self.floor).max())

@@ -25,7 +25,13 @@ class Edges(NamedTuple):
 
 @kernel
 def _update(
-    edges: Edges, schedules: np.ndarray, deposits: np.ndarray, rho: float, alpha: float, old: float, common: float
+    edges: tuple[np.ndarray, ...],
+    schedules: np.ndarray,
+    deposits: np.ndarray,
+    rho: float,
+    alpha: float,
+    old: float,
+    common: float,
 ) -> int:
     fullest, left_of_common = 0, old * (1 - rho)
     counts, befores, levels, taus, weights = edges
@@ -65,4 +71,4 @@ class Pheromone:
         if (needed := self._fullest + deposits.size) > self.edges.tau.shape[1]:
             self.edges = Edges(self.edges.count, *(np.pad(slots, ((0, 0), (0, needed))) for slots in self.edges[1:]))
         old, self.common = self.common, max(minimum, self.common * (1 - self.rho))
-        self._fullest = _update(self.edges, schedules, deposits, self.rho, self.alpha, old, self.common)
+        self._fullest = _update(tuple(self.edges), schedules, deposits, self.rho, self.alpha, old, self.common)
