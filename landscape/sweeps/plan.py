@@ -176,7 +176,7 @@ def plan_sweep(
         cells.append(cell)
 
     name = getattr(getattr(factory, "func", factory), "__name__", type(factory).__name__)
-    attrs = attributes(name, parameters, _recorded(settings, grid))
+    attrs = attributes(name, getattr(factory, "problem_parameters", parameters), _recorded(settings, grid))
     if hasattr(factory, "source_digest"):
         attrs["source_digest"] = factory.source_digest
     return Plan(

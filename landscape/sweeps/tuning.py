@@ -1,5 +1,6 @@
 """Tune a solver's options over a Halton sequence."""
 
+import functools
 from collections.abc import Mapping
 from typing import Any
 
@@ -35,6 +36,8 @@ def tune(
     unit = qmc.Halton(len(ranges), rng=np.random.default_rng(check_seed(seed))).random(limited("cells", trials))
     points = np.exp(qmc.scale(unit, *np.log(bounds))) if logarithmic else qmc.scale(unit, *bounds)
     grid = {"solver_options": {trial: dict(zip(ranges, row.tolist(), strict=True)) for trial, row in enumerate(points)}}
-    cube = sweep(lambda: problem, grid, walks=0, solver=solver, seed=seed, **settings).rename(solver_options="trial")
+    factory: Any = functools.partial(lambda: problem)
+    factory.func.__name__, factory.problem_parameters = type(problem).__name__, getattr(problem, "parameters", {})
+    cube = sweep(factory, grid, walks=0, solver=solver, seed=seed, **settings).rename(solver_options="trial")
     cube["trial"].attrs = describe("trial")
     return cube.assign_coords({name: ("trial", points[:, at], describe(name)) for at, name in enumerate(ranges)})

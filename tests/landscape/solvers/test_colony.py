@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -180,6 +182,7 @@ def test_tuning_finds_that_pheromone_helps():
         models.CHP(intervals=32), {"alpha": (0, 1)}, trials=8, runs=3, solver_options={"iterations": 100}
     )
     assert sorted((cube.alpha * 8).astype(int).values) == list(range(8))  # a Halton sequence fills every eighth
+    assert (cube.problem, json.loads(cube.parameters)["intervals"]) == ("CHP", 32)
     errors = cube.objective.mean("run").sortby("alpha")
     assert errors[0] == errors.max() > 1.5 * errors.min()
 
