@@ -64,27 +64,43 @@ def moved(levels: Any, fraction: Any, counts: Any, layout: Packing) -> Any:
 
 
 @kernel
+def _unpacked(words: np.ndarray, bits: int) -> np.ndarray:
+    """Every field of little-endian words, in order."""
+    if bits == 16:
+        return words.view(np.int16)
+    octets, fields = words.view(np.uint8), np.empty(words.size * 64 // bits, np.int16)
+    if bits == 8:
+        for octet in range(octets.size):
+            fields[octet] = octets[octet]
+    else:
+        pairs = fields.view(np.uint32)
+        for octet in range(octets.size):
+            pairs[octet] = octets[octet] & 15 | octets[octet] >> 4 << 16
+    return fields
+
+
+@kernel
 def plus_minus_one(
     start: np.ndarray, counts: np.ndarray, layout: Packing, key: Any, done: int, size: int, edge: int, chain: bool
 ) -> np.ndarray:
-    """`size` unpacked points, using the moves after the first `done`."""
-    points = np.empty((size, start.size), np.int16)
+    """`size` unpacked points, using the moves after the first `done`. Separate passes let the loops vectorise."""
     fields = 64 // layout.bits
-    moves = np.empty(start.size + fields, np.int16)
-    word_keys = np.array([random_word(key, word) for word in range((start.size + fields - 1) // fields)])
+    words = np.empty((size, (start.size + fields - 1) // fields), np.uint64)
+    for word in range(words.shape[1]):
+        word_key = random_word(key, word)
+        for row in range(size):
+            words[row, word] = as_moves(random_word(word_key, done + row), layout.half_moves)
+    moves = _unpacked(words.ravel(), layout.bits).reshape(size, words.shape[1] * fields)
+
+    points = np.empty((size, start.size), np.int16)
     current, tops = start.copy(), (counts - 1).astype(np.int16)
     below = tops if edge == WRAP else np.full_like(tops, edge == REFLECT)
     above = np.zeros_like(tops) if edge == WRAP else (tops - (edge == REFLECT)).astype(np.int16)
     for row in range(size):
-        for word in range(word_keys.size):
-            packed = as_moves(random_word(word_keys[word], done + row), layout.half_moves)
-            for field in range(fields):
-                moves[np.uint64(word * fields + field)] = packed & np.uint64(3)
-                packed >>= np.uint64(layout.bits)
         for element in range(start.size):
-            level = np.int16(current[element] + moves[element] - 1)
-            if_below, if_above = below[element], above[element]
-            points[row, element] = if_below if level < 0 else if_above if level > tops[element] else level
-        if chain:
-            current = points[row]
+            level = np.int16(current[element] + moves[row, element] - 1)
+            if_below, if_above, top = below[element], above[element], tops[element]
+            level = if_below if level < 0 else if_above if level > top else level
+            points[row, element] = level
+            current[element] = level if chain else current[element]
     return points
