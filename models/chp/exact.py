@@ -32,10 +32,10 @@ def _constraints(plant: CHP, margin_kelvin: float) -> list[Any]:
     from scipy.optimize import LinearConstraint
 
     data, count, power_kw = plant.data, plant.intervals, plant.level_power_kw
-    eye, previous = sparse.eye(count), sparse.eye(count, k=-1)
+    eye, previous = sparse.eye_array(count), sparse.eye_array(count, k=-1)
 
     def rows(over_intervals: Any, over_levels: np.ndarray) -> Any:
-        return sparse.kron(over_intervals, np.atleast_2d(over_levels).astype(float), format="csr")
+        return sparse.kron(sparse.coo_array(over_intervals), np.atleast_2d(over_levels).astype(float), format="csr")
 
     without_plant = plant.initial_state[0] - np.cumsum(data.cooling_kelvin)
     lowest, highest = data.coldest + margin_kelvin - without_plant, data.hottest - margin_kelvin - without_plant
@@ -47,7 +47,7 @@ def _constraints(plant: CHP, margin_kelvin: float) -> list[Any]:
     switch, running = (eye - previous).tocsr(), power_kw > 0
     for sign, duration, upper in ((1, data.min_on_intervals, 0), (-1, data.min_off_intervals, 1)):
         for ahead in range(1, min(int(duration), count)):
-            later = sparse.eye(count - ahead, count, k=ahead)
+            later = sparse.eye_array(count - ahead, count, k=ahead)
             constraints.append(LinearConstraint(rows(sign * (switch[: count - ahead] - later), running), ub=upper))
     too_steep = (np.abs(power_kw[:, None] - power_kw) > data.ramp_kw) & running & running[:, None]
     if too_steep.any():
