@@ -66,7 +66,9 @@ def survival(found: xr.Dataset, *, hours: Any = None, ax: "Axes | None" = None, 
     layers = [style.select(found, "survival", selection), *(ended.sel(constraint=name) for name, _ in active)]
     labels = ["none: they survive", *(style.text(name).replace("_", " ") for name, _ in active)]
     ax.stackplot(x, *layers, labels=labels, colors=["0.88", *(colour for _, colour in active)], step="mid", linewidth=0)
-    ax.set(xlabel="interval" if hours is None else "time (h)", ylabel="choices, by what ends them", ylim=(0, 1))
+    ax.set(
+        xlabel="interval" if hours is None else "time (h)", ylabel="share of choices,\nby what ends them", ylim=(0, 1)
+    )
     ax.margins(x=0)
     ax.legend(fontsize="x-small", loc="lower left", ncols=2).set_in_layout(False)
     return ax

@@ -25,7 +25,7 @@ def draw_profile(problem: Any, found: xr.Dataset, axes: Any) -> None:
         axes[2].step(x, problem.heat_demand_kw, where="mid", color=red)
         axes[2].set(ylabel="heat demand (kW)", ylim=(0, None))
     landscape.plots.survival(found, hours=x if is_plant else None, ax=axes[0]).set_xlabel("")
-    axes[1].step(x, found["dead_end_rate"], where="mid", color=blue)
+    axes[1].step(x, found["dead_end_rate"], where="mid", color=blue, clip_on=False, zorder=3)  # zero shows on the axis
     axes[1].set(ylabel="dead-end rate", ylim=(0, np.fmax(found["dead_end_rate"].max(), 1e-3) * 1.1))
     axes[-1].set_xlabel("time of day (h)" if is_plant else "interval")
 
