@@ -15,6 +15,8 @@ from landscape.atomic import PARTIAL_SUFFIX, replacing, write_text
 from landscape.cubes.storage import CUBE_NAME, save
 from landscape.sweeps.measure import Columns
 
+CELLS_NAME = "cells"
+_IN_CUBE_NAME = "in_cube.txt"  # its presence marks the cube as made from this folder's cells
 _DIMENSIONS = "__dimensions__"
 
 
@@ -33,12 +35,18 @@ def locked(folder: Path) -> Iterator[None]:
         lock.release()
 
 
+def save_without_cells(cube: xr.Dataset, folder: Path) -> None:
+    """Store a cube that was not made from the folder's cells, so that no sweep takes it for its own."""
+    (folder / CELLS_NAME / _IN_CUBE_NAME).unlink(missing_ok=True)
+    save(cube, folder / CUBE_NAME, overwrite=True)
+
+
 class CellStore:
     """The cells of a locked folder. Opening it refuses a sweep that would drop anything stored there."""
 
     def __init__(self, folder: Path, keys: set[str], overwrite: bool) -> None:
-        self.folder, self.cells, self.keys = folder, folder / "cells", keys
-        self.in_cube = self.cells / "in_cube.txt"  # its presence marks the cube as made from this folder's cells
+        self.folder, self.cells, self.keys = folder, folder / CELLS_NAME, keys
+        self.in_cube = self.cells / _IN_CUBE_NAME
         stored = {path.stem for path in self.cells.glob("*.cell")}
         if not overwrite:
             if self.in_cube.exists():

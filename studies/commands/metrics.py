@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-import landscape
 from landscape.checks import one_of, whole
 from landscape.cubes.assemble import assemble, attributes
+from landscape.cubes.storage import CUBE_NAME
 from landscape.metrics.correlation import warn_if_short
 from landscape.metrics.information import SHARE_EPSILONS, check_epsilon
 from landscape.metrics.series import as_rows
-from landscape.sweeps.folder import locked
+from landscape.sweeps.folder import locked, save_without_cells
 from landscape.sweeps.walk_measure import EXAMPLE_STEPS
 from landscape.sweeps.walk_metrics import finish_series, series_columns
 from models.readers import read_walks
@@ -47,7 +47,7 @@ def run(study: Study, how: How | None) -> None:
         present(cube, None)
         return
     with locked(how.out):
-        refuse_to_overwrite(how.out, study, ("cube.nc", *FROM_CUBE), how.overwrite)
+        refuse_to_overwrite(how.out, study, (CUBE_NAME, *FROM_CUBE), how.overwrite)
         write_study(study, how.out)
-        landscape.save(cube, how.out / "cube.nc", overwrite=True)
+        save_without_cells(cube, how.out)
         present(cube, how.out)

@@ -6,8 +6,9 @@ import numpy as np
 import xarray as xr
 
 import landscape
+from landscape.cubes.storage import CUBE_NAME
 from landscape.plots.style import colours
-from landscape.sweeps.folder import locked
+from landscape.sweeps.folder import locked, save_without_cells
 from studies.figures import figure
 from studies.how import How
 from studies.one_problem import make_problem
@@ -35,12 +36,12 @@ def run(study: Study, how: How) -> None:
     seed = study.get("seed", 0)
     problem = make_problem(study).instance(seed)
     with locked(how.out):
-        refuse_to_overwrite(how.out, study, ("cube.nc", "profile.csv", *figure_files("profile")), how.overwrite)
+        refuse_to_overwrite(how.out, study, (CUBE_NAME, "profile.csv", *figure_files("profile")), how.overwrite)
         with how.cluster():
             size = {"particles": study["particles"]} if "particles" in study else {}
             found = landscape.feasible_share(problem, seed=seed, workers=how.workers, **size)
         write_study(study, how.out)
-        landscape.save(found, how.out / "cube.nc", overwrite=True)
+        save_without_cells(found, how.out)
         table = (
             found[["survival", "dead_end_rate"]]
             .to_dataframe()

@@ -3,7 +3,8 @@
 from pathlib import Path
 
 import landscape
-from landscape.sweeps.folder import locked
+from landscape.cubes.storage import CUBE_NAME
+from landscape.sweeps.folder import locked, save_without_cells
 from studies.commands.results import present
 from studies.figures import draw_cube
 from studies.outputs import FROM_CUBE, refuse_to_overwrite
@@ -24,7 +25,6 @@ def join(paths: list[Path], out: Path, overwrite: bool) -> None:
     """One cube, with its summary and figures."""
     cube = landscape.combine(paths)
     with locked(out):
-        refuse_to_overwrite(out, {}, ("cube.nc", *FROM_CUBE), overwrite)
-        (out / "cells" / "in_cube.txt").unlink(missing_ok=True)  # no sweep may take this cube for its own
-        landscape.save(cube, out / "cube.nc", overwrite=True)
+        refuse_to_overwrite(out, {}, (CUBE_NAME, *FROM_CUBE), overwrite)
+        save_without_cells(cube, out)
         present(cube, out)

@@ -4,7 +4,7 @@ from typing import Any
 
 from landscape import SweepError
 from landscape.limits import format_bytes
-from landscape.sweeps.folder import locked
+from landscape.sweeps.folder import CELLS_NAME, locked
 from landscape.sweeps.plan import Plan, Settings, plan_sweep
 from landscape.sweeps.run import failure, run_plan
 from studies.goals import take_goal
@@ -46,7 +46,7 @@ def run(study: Study, how: How) -> None:
     """Compute what is missing, then write the cube, the tables and the figures."""
     plan, failed = plan_study(study), None
     with locked(how.out):
-        if not (how.out / "cells").is_dir():  # otherwise the stored cells decide
+        if not (how.out / CELLS_NAME).is_dir():  # otherwise the stored cells decide
             refuse_to_overwrite(how.out, study, FROM_CUBE, how.overwrite)
         try:
             with how.cluster(), progress_bar("Sweeping") as progress:

@@ -181,3 +181,14 @@ def test_flat_walks_are_counted_and_no_old_figure_stays(command):
     shown = command(f"sweep --intervals 1,2 --initial-temperature 60 {SMALL} --out a --overwrite")[1]
     assert "λ left out" in shown
     assert not Path("a/heatmap.png").exists()
+
+
+@pytest.mark.parametrize("other", ["metrics walk.csv", "share --intervals 4 --particles 20", "combine a"])
+def test_a_sweep_does_not_take_another_commands_cube_for_its_own(command, other):
+    Path("walk.csv").write_text("fitness\n0\n1\n0\n1\n1\n")
+    sweep = f"sweep --levels 3 {SMALL} --out a"
+    assert command(sweep)[0] == 0
+    assert command(f"{other} --out a --overwrite")[0] == 0
+    before = landscape.load("a")
+    assert "overwrite" in command(sweep)[2]
+    xr.testing.assert_identical(landscape.load("a"), before)
