@@ -24,6 +24,11 @@ def as_time(start: Any) -> pd.Timestamp:
     return time
 
 
+def interval_starts(start: Any, intervals: int, minutes: float) -> pd.DatetimeIndex:
+    """When each interval begins."""
+    return as_time(start) + pd.to_timedelta(np.arange(intervals) * minutes, unit="min").round("ms")
+
+
 def in_zone_of(start: pd.Timestamp, values: Iterable[Any]) -> pd.Timestamp:
     """The start in the zone of the first Series that has one, so that it is the same instant for all of them."""
     zones = (getattr(series.index, "tz", None) for series in values if isinstance(series, pd.Series))

@@ -7,7 +7,7 @@ import pandas as pd
 
 import models
 from landscape.plots.style import colours, text
-from models.timing import as_time
+from models.timing import interval_starts
 
 
 def schedule_table(problem: Any, goal: Any, schedule: np.ndarray) -> pd.DataFrame:
@@ -15,8 +15,8 @@ def schedule_table(problem: Any, goal: Any, schedule: np.ndarray) -> pd.DataFram
     horizon = getattr(problem, "horizon", problem.intervals)
     columns: dict[str, Any] = {"interval": np.arange(horizon)}
     if getattr(problem, "start", None) is not None:
-        offsets = pd.to_timedelta(np.arange(horizon) * problem.interval_minutes, unit="min").round("ms")
-        columns["time"] = [time.isoformat() for time in as_time(problem.start) + offsets]
+        times = interval_starts(problem.start, horizon, problem.interval_minutes)
+        columns["time"] = [time.isoformat() for time in times]
     name, first_state = next(iter(problem.explain(schedule).states.items()))
     by_unit = {
         "level": schedule,

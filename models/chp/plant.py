@@ -11,7 +11,7 @@ from landscape.checks import one_of, read_only, real, whole
 from landscape.limits import limited
 from models.chp import physics, vdi
 from models.chp.demand import Horizon, heating_from_temperature_kw
-from models.timing import as_time, in_zone_of, per_interval
+from models.timing import as_time, in_zone_of, interval_starts, per_interval
 
 MAX_HORIZON_MINUTES = 100 * 365 * 1440
 
@@ -121,7 +121,7 @@ class CHP(Stepwise):
     @property
     def times(self) -> pd.DatetimeIndex:
         """When each interval begins."""
-        return self.start + pd.to_timedelta(np.arange(self.horizon) * self.interval_minutes, unit="min").round("ms")
+        return interval_starts(self.start, self.horizon, self.interval_minutes)
 
     def power_kw(self, schedule: Any) -> np.ndarray:
         """The electrical power of a schedule, or of a batch."""

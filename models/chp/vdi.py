@@ -3,8 +3,6 @@
 import contextlib
 import functools
 import importlib.metadata
-import os
-import tempfile
 import warnings
 import zipfile
 from pathlib import Path
@@ -13,6 +11,7 @@ import numpy as np
 import pandas as pd
 import platformdirs
 
+from landscape.atomic import replacing
 from landscape.checks import read_only
 
 YEAR = 2010  # that of the test reference years; it fixes the weekdays
@@ -45,9 +44,8 @@ def year_shares(region: int, persons: int) -> np.ndarray:
     shares = _compute(region, persons)
     with contextlib.suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-            np.savez(Path(folder) / path.name, shares=shares)
-            os.replace(Path(folder) / path.name, path)
+        with replacing(path) as partial, partial.open("wb") as file:
+            np.savez(file, shares=shares)
     return read_only(shares)
 
 
