@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import matplotlib
 import seaborn as sns
 import xarray as xr
 from matplotlib.figure import Figure
@@ -36,8 +37,6 @@ def figure(
     stem: Path, rows: int = 1, columns: int = 1, size: tuple[float, float] = (4.6, 3.4), **shared: Any
 ) -> Iterator[Any]:
     """Axes (row, column), each `size` inches; on leaving, the figure is saved as PNG and PDF."""
-    import matplotlib
-
     with matplotlib.rc_context({**sns.axes_style("ticks"), **sns.plotting_context("paper", 1.1), "pdf.fonttype": 42}):
         drawing = Figure(figsize=(size[0] * columns, size[1] * rows), layout="constrained")
         axes = drawing.subplots(rows, columns, squeeze=False, **shared)
@@ -89,7 +88,8 @@ def headlines(cube: xr.Dataset) -> list[str]:
 def draw_scatter(cube: xr.Dataset, stem: Path, per: str = "instance") -> None:
     """Backtracks against the main predictors."""
     shown = ("correlation_length", "entropy", "partial_information", "mean_value", "schedule_length", "hardness")
-    names = [name for name in shown if name in paired_points(cube, per)]
+    points = paired_points(cube, per)
+    names = [name for name in shown if name in points]
     with panels(stem, len(names)) as axes:
         for ax, name in zip(axes, names, strict=True):
             plots.against_backtracks(cube, name, per=per, ax=ax)

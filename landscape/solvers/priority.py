@@ -15,7 +15,8 @@ def _by_objective(_problem: Stepwise, objective: Any) -> np.ndarray:
         raise ValueError(
             'priority="objective" needs an Objective with a table; for a function, pass a rule of your own'
         )
-    extra = objective.level_costs() - objective.level_costs().min(axis=1, keepdims=True)
+    costs = objective.level_costs()
+    extra = costs - costs.min(axis=1, keepdims=True)
     return 1 / (1 + 9 * np.round(extra / (extra.max() or 1.0), 9))
 
 
