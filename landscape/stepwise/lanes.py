@@ -118,19 +118,13 @@ def walk_in_lanes(
                         kept += np.uint64(prefix[lane] > interval)
                     # Whole vectors are cheaper than a scalar remainder; the padding repeats the last lane.
                     lanes = min((alive + 7) & ~7, lanes)
-                    for lane in range(alive):
+                    for lane in range(alive, lanes):
+                        survivors[lane] = alive - 1
+                    for lane in range(lanes):
                         source = survivors[lane]
                         lane_step[lane], words[lane], prefix[lane] = lane_step[source], words[source], interval + 1
                         for entry in range(STATE_SIZE):
                             states[entry, lane] = states[entry, source]
-                    for lane in range(alive, lanes):
-                        lane_step[lane], words[lane], prefix[lane] = (
-                            lane_step[alive - 1],
-                            words[alive - 1],
-                            interval + 1,
-                        )
-                        for entry in range(STATE_SIZE):
-                            states[entry, lane] = states[entry, alive - 1]
             for lane in range(lanes):
                 result[lane_step[lane]] = share_of[np.uint64(prefix[lane])]
             for entry in range(STATE_SIZE):

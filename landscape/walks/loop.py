@@ -10,6 +10,7 @@ import numpy as np
 from landscape.adapters import AnyProblem, as_stepwise
 from landscape.problem import Problem
 from landscape.solvers.construction import feasible_schedule
+from landscape.spaces import Grid
 from landscape.stepwise.lanes import walk_in_lanes
 from landscape.stepwise.problem import Stepwise
 from landscape.streams import Purpose, stream_keys, uniform_levels
@@ -80,7 +81,7 @@ def _starts(problem: AnyProblem, walker: Walker, indices: range) -> np.ndarray:
         stepwise = as_stepwise(problem, 'starts="feasible"')
         instances = (stepwise.instance(walker.seed, index) for index in indices)
         return np.array([feasible_schedule(instance, key) for instance, key in zip(instances, keys, strict=True)])
-    if isinstance(problem, Stepwise):
+    if isinstance(problem.space, Grid):
         return uniform_levels(keys, problem.space.counts)
     return np.array([problem.space.random(key) for key in keys])
 
