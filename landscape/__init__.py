@@ -1,6 +1,12 @@
 """Measure how hard it is to find feasible solutions of a constrained problem."""
 
 from landscape import plots, solvers
+from landscape.api.networks import optima_network
+from landscape.api.points import analyze_points
+from landscape.api.share import feasible_share
+from landscape.api.sweeps import analyze, compare, sweep
+from landscape.api.tuning import tune
+from landscape.api.walks import sample, trace
 from landscape.cubes.combining import combine
 from landscape.cubes.correlations import rank_correlations
 from landscape.cubes.difference import difference
@@ -35,13 +41,7 @@ from landscape.problems.spaces import Bits, Box, Grid, Permutations
 from landscape.problems.stepwise import Stepwise
 from landscape.solvers.hardness import hardness
 from landscape.support.version import __version__
-from landscape.sweeps.api import analyze, compare, sweep
-from landscape.sweeps.networks import optima_network
-from landscape.sweeps.points import analyze_points
 from landscape.sweeps.run import SweepError
-from landscape.sweeps.series import sample, trace
-from landscape.sweeps.share import feasible_share
-from landscape.sweeps.tuning import tune
 from landscape.walks.neighbours import Insert, OneChange, PlusMinusOne, ProgressiveStep, RandomStep, Reverse, Swap
 
 __all__ = [

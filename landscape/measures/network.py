@@ -7,10 +7,10 @@ import numpy as np
 
 from landscape.cubes.columns import Columns
 from landscape.measures.measure import Cost, Measure
+from landscape.optima.search import Options, Search
 from landscape.problems.adapters import AnyProblem
 from landscape.support.checks import one_of
-from landscape.walks.optima.search import Options, Search
-from landscape.walks.values import VALUES, value_of
+from landscape.values.functions import VALUES, value_of
 
 _RESULT_BYTES = 8 * 12
 

@@ -11,12 +11,15 @@ from landscape.feasible.layers import Profile, log_sum
 from landscape.feasible.merging import TooManyStates
 from landscape.feasible.population import MOST_LEVELS, survive
 from landscape.measures.measure import Cost, Measure
+from landscape.measures.sampled_share import SampledShareMeasure
+from landscape.problems.adapters import AnyProblem
 from landscape.problems.budgets import state_budget
 from landscape.problems.stepwise import Stepwise
 from landscape.support.checks import whole
 from landscape.support.limits import check_memory, limited
 from landscape.support.streams import Purpose, check_seed, stream_keys
 
+SHARE_OPTIONS = ("particles", "populations", "max_states")
 _DECADE = math.log(10)
 
 
@@ -130,3 +133,19 @@ class ShareMeasure(Measure):
                 "constraint": (("constraint",), np.array(self.problem.constraints)),
             }
         )
+
+
+def share_measure(
+    problem: AnyProblem,
+    seed: int,
+    instance: int = 0,
+    particles: int | None = None,
+    populations: int | None = None,
+    max_states: int | None = None,
+) -> ShareMeasure | SampledShareMeasure:
+    """The measure of the feasible share that suits the problem."""
+    if isinstance(problem, Stepwise):
+        return ShareMeasure(problem, seed, instance, particles, populations, max_states)
+    return SampledShareMeasure(
+        problem, seed, 8192 if particles is None else particles, 16 if populations is None else populations
+    )

@@ -24,11 +24,11 @@ from landscape.support.checks import Usual, one_of, whole
 from landscape.support.labels import LABELS, RESERVED
 from landscape.support.limits import check_memory, limited
 from landscape.support.streams import Purpose, check_seed, stream_keys
+from landscape.values.functions import VALUES, value_of
 from landscape.walks.designs import Independent, LatinHypercube
 from landscape.walks.loop import KINDS, Walker, Walks, run_walks
 from landscape.walks.neighbours import Neighbour, NeighbourLike, OneChange, OwnMove, as_neighbour
 from landscape.walks.starts import as_starts
-from landscape.walks.values import VALUES, value_of
 
 Metrics: TypeAlias = str | Metric | Iterable[str | Metric] | Mapping[str, Metric]
 EXTRA_METRICS = ("fitness_distance_correlation", "feasible_neighbours")

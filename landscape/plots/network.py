@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from landscape.optima.network import Network
 from landscape.support.checks import whole
-from landscape.walks.optima.network import Network
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -20,7 +20,7 @@ from landscape.support.streams import check_seed
 from landscape.sweeps.axes import Grid, make_axis
 from landscape.sweeps.factories import Factory, name_of
 from landscape.sweeps.settings import Settings
-from landscape.walks.values import VALUES
+from landscape.values.functions import VALUES
 
 PROBLEM_AXIS = "problem"
 

@@ -12,19 +12,16 @@ from landscape.measures.hardness import HardnessMeasure
 from landscape.measures.measure import Measure
 from landscape.measures.network import NetworkMeasure
 from landscape.measures.runs import Solver, SolverMeasure
-from landscape.measures.sampled_share import SampledShareMeasure
-from landscape.measures.share import ShareMeasure
+from landscape.measures.share import SHARE_OPTIONS, share_measure
 from landscape.measures.walks import Metrics, WalkMeasure, WalkSettings
-from landscape.problems.adapters import AnyProblem, as_problem, as_stepwise
+from landscape.problems.adapters import as_problem, as_stepwise
 from landscape.problems.spaces import Space
-from landscape.problems.stepwise import Stepwise
 from landscape.solvers.goals import GoalOrMaker
 from landscape.support.checks import one_of, whole
 from landscape.walks.neighbours import NeighbourLike
 
 Options = Mapping[str, Any]
 Function = TypeVar("Function", bound=Callable[..., object])
-_SHARE_OPTIONS = ("particles", "populations", "max_states")
 
 
 class CommonKeywords(TypedDict, total=False):
@@ -62,22 +59,6 @@ class Keywords(CompareKeywords, total=False):
     runs: int
 
 
-def share_measure(
-    problem: AnyProblem,
-    seed: int,
-    instance: int = 0,
-    particles: int | None = None,
-    populations: int | None = None,
-    max_states: int | None = None,
-) -> ShareMeasure | SampledShareMeasure:
-    """The measure of the feasible share that suits the problem."""
-    if isinstance(problem, Stepwise):
-        return ShareMeasure(problem, seed, instance, particles, populations, max_states)
-    return SampledShareMeasure(
-        problem, seed, 8192 if particles is None else particles, 16 if populations is None else populations
-    )
-
-
 @dataclass(frozen=True)
 class Settings(WalkSettings):
     """All keywords of `sweep` that decide its result."""
@@ -108,7 +89,7 @@ class Settings(WalkSettings):
             measures.append(HardnessMeasure(as_stepwise(problem, "hardness"), self.objective, self.runs, self.seed))
         if self.feasible_share or self.feasible_share == {}:
             given = self.feasible_share if isinstance(self.feasible_share, Mapping) else {}
-            options = {one_of("option of feasible_share", name, _SHARE_OPTIONS): given[name] for name in given}
+            options = {one_of("option of feasible_share", name, SHARE_OPTIONS): given[name] for name in given}
             measures.append(share_measure(problem, self.seed, **options))
         if self.optima_network or self.optima_network == {}:
             measures.append(NetworkMeasure(problem, self.seed, self.optima_network, self.neighbour))

@@ -9,10 +9,10 @@ from landscape.problems.adapters import AnyProblem
 from landscape.problems.calls import stacked
 from landscape.problems.stepwise import Stepwise
 from landscape.support.streams import Purpose, stream_keys
+from landscape.values.functions import Found, evaluator
 from landscape.walks.lanes import shares_in_lanes
 from landscape.walks.neighbours import Mover, Neighbour, PlusMinusOne
 from landscape.walks.starts import Starts, start_points
-from landscape.walks.values import Found, evaluator
 
 # A rule sees, for each proposal, the signs of its gain in value and of its relief of the violation; 1 is better.
 Rule = Callable[[np.ndarray, np.ndarray], np.ndarray]

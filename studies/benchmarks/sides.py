@@ -21,7 +21,7 @@ def _pairs(codes: np.ndarray, sources: np.ndarray, targets: np.ndarray, counts: 
 
 def our_network(given: Arrays) -> Work:
     import models
-    from landscape.sweeps.networks import optima_network
+    from landscape.api.networks import optima_network
 
     problem = models.NK(int(given["n"]), int(given["k"]))
     optima_network(models.NK(6, 2))
@@ -57,7 +57,7 @@ def graphfla_network(given: Arrays) -> Work:
 
 
 def our_points(given: Arrays) -> Work:
-    from landscape.sweeps.points import analyze_points
+    from landscape.api.points import analyze_points
 
     points, values, epsilons, found = given["points"], given["values"], given["epsilons"], {}
     analyze_points(points[:99], values[:99], points[:99, 0])

@@ -8,8 +8,8 @@ import numpy as np
 
 import landscape
 import models
+from landscape.api.walks import trace
 from landscape.problems.audit import audit
-from landscape.sweeps.series import trace
 from studies.benchmarks.timing import Row, agree, agree_in_mean, faster, race
 from studies.reproduce import scenarios
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from landscape.api.points import analyze_points
 from landscape.cubes.assemble import as_json, assemble, attributes
 from landscape.cubes.caveats import warn_of_caveats
 from landscape.cubes.columns import Columns, concatenate
@@ -16,7 +17,6 @@ from landscape.metrics.information import SHARE_EPSILONS, check_epsilon
 from landscape.metrics.series import as_rows
 from landscape.support.checks import one_of, whole
 from landscape.sweeps.folder import locked, save_without_cells
-from landscape.sweeps.points import analyze_points
 from models.readers.points import points_of_table
 from models.readers.table import listed, parse_where, read_table
 from models.readers.text import check_switch, reading, warn_of_remarks

@@ -9,8 +9,8 @@ import pytest
 
 import landscape
 import models
+from landscape.api.points import analyze_points
 from landscape.support.fingerprint import fingerprint
-from landscape.sweeps.points import analyze_points
 from studies.commands import metrics, solve
 from studies.commands.inputs.objectives import take_goal
 from studies.commands.inputs.undated import with_timing

@@ -9,9 +9,9 @@ from pymoo.core.problem import ElementwiseProblem
 from pymoo.core.variable import Binary, Choice, Integer, Real
 
 import landscape
+from landscape.api.walks import trace
 from landscape.problems.adapters import as_problem
 from landscape.support.fingerprint import fingerprint
-from landscape.sweeps.series import trace
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*walks")
 HOW = {"walks": 3, "steps": 300, "workers": 1}

@@ -8,11 +8,11 @@ from scipy import stats
 
 import landscape
 from landscape import Bits, Box, Problem
+from landscape.api.walks import trace
 from landscape.cubes.walk_caveats import walk_caveats
 from landscape.measures.sampled_share import SampledShareMeasure
 from landscape.support.fingerprint import fingerprint
 from landscape.sweeps.run import run_measure
-from landscape.sweeps.series import trace
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(walks|failed)")
 SQUARE = Box(0, 1, 2)

@@ -8,7 +8,7 @@ from scipy import stats
 import landscape
 import models
 from landscape import Box
-from landscape.sweeps.series import trace
+from landscape.api.walks import trace
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*walks")
 

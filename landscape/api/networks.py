@@ -4,14 +4,14 @@ import math
 import os
 from typing import TYPE_CHECKING, Literal
 
+from landscape.optima.graphml import graphml_lines
+from landscape.optima.network import Network
+from landscape.optima.search import Options, Search
 from landscape.plots.network import draw_network
 from landscape.problems.adapters import as_problem
 from landscape.problems.spaces import Space
 from landscape.support.atomic import prepared, replacing
 from landscape.walks.neighbours import Neighbour
-from landscape.walks.optima.graphml import graphml_lines
-from landscape.walks.optima.network import Network
-from landscape.walks.optima.search import Options, Search
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

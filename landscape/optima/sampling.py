@@ -6,12 +6,12 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 import pandas as pd
 
+from landscape.optima.climbing import Climber, Summit, keys_of
+from landscape.optima.funnels import find_funnels
+from landscape.optima.network import Network, funnel_table, island_table, optima_table
+from landscape.optima.scores import Scores
 from landscape.support.binomial import share_interval
 from landscape.support.progress import Progress
-from landscape.walks.optima.climbing import Climber, Summit, keys_of
-from landscape.walks.optima.funnels import find_funnels
-from landscape.walks.optima.network import Network, funnel_table, island_table, optima_table
-from landscape.walks.optima.scores import Scores
 
 _FEWEST_STARTS = 5  # a basin that fewer starts hit may be smaller than their share by any factor
 _FOR_STARTS, _FOR_ESCAPES = 0.5, 0.9  # shares of the budget after which no new one begins; islands get the rest

@@ -10,8 +10,8 @@ from scipy.spatial.distance import cdist, pdist
 from scipy.stats import pearsonr, spearmanr
 
 import landscape
+from landscape.api.points import analyze_points
 from landscape.metrics.distances import nearest_neighbour_tour, survey
-from landscape.sweeps.points import analyze_points
 from studies.commands.outputs.results import present
 
 

@@ -8,7 +8,7 @@ from landscape.problems.adapters import AnyProblem
 from landscape.problems.stepwise import Stepwise
 from landscape.support.checks import one_of
 from landscape.support.streams import generator
-from landscape.walks.repair import repair_feasibility
+from landscape.values.repair import repair_feasibility
 
 # By point: "value", and for a constrained function "violation" and "constraint_violation". "objective" is there too
 # if it is not the value.

@@ -4,12 +4,11 @@ import xarray as xr
 
 from landscape.cubes.assemble import assemble, attributes
 from landscape.cubes.share_caveats import share_caveats
-from landscape.measures.share import ShareMeasure
+from landscape.measures.share import ShareMeasure, share_measure
 from landscape.problems.adapters import as_problem
 from landscape.problems.protocols import parameters_of
 from landscape.sweeps.factories import name_of
 from landscape.sweeps.run import run_measure
-from landscape.sweeps.settings import share_measure
 
 
 def feasible_share(

@@ -6,6 +6,7 @@ from typing import Unpack
 import numpy as np
 import xarray as xr
 
+from landscape.api.sweeps import Folder, sweep
 from landscape.measures.runs import Solver
 from landscape.problems.stepwise import Stepwise
 from landscape.support.checks import real
@@ -13,7 +14,6 @@ from landscape.support.labels import describe
 from landscape.support.limits import limited
 from landscape.support.progress import Progress
 from landscape.support.streams import check_seed
-from landscape.sweeps.api import Folder, sweep
 from landscape.sweeps.settings import TuneKeywords, naming_keywords
 
 

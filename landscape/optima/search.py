@@ -4,6 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from landscape.optima.climbing import Climber
+from landscape.optima.enumeration import BYTES_A_POINT, enumerate_network
+from landscape.optima.neighbourhood import Neighbourhood
+from landscape.optima.network import Network
+from landscape.optima.sampling import sample_network
+from landscape.optima.scores import Scorer
 from landscape.problems.adapters import AnyProblem
 from landscape.problems.stepwise import Stepwise
 from landscape.support.checks import one_of, whole
@@ -11,12 +17,6 @@ from landscape.support.limits import check_memory
 from landscape.support.progress import progress_bar
 from landscape.support.streams import Purpose, check_seed, stream_keys
 from landscape.walks.neighbours import Neighbour
-from landscape.walks.optima.climbing import Climber
-from landscape.walks.optima.enumeration import BYTES_A_POINT, enumerate_network
-from landscape.walks.optima.neighbourhood import Neighbourhood
-from landscape.walks.optima.network import Network
-from landscape.walks.optima.sampling import sample_network
-from landscape.walks.optima.scores import Scorer
 
 MOST_POINTS = 2**22  # to enumerate unasked
 MOST_PAIRS = 2**31  # of a point and a neighbour, likewise

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from landscape.optima.neighbourhood import CHANGE, REORDER, WRAP, Neighbourhood
 from landscape.support.jit import inlined, kernel
-from landscape.walks.optima.neighbourhood import CHANGE, REORDER, WRAP, Neighbourhood
 
 
 class Coding(NamedTuple):

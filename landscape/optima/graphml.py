@@ -5,7 +5,7 @@ from xml.sax.saxutils import escape
 
 import pandas as pd
 
-from landscape.walks.optima.network import Network
+from landscape.optima.network import Network
 
 _TYPES = {"b": "boolean", "i": "long", "f": "double"}
 

@@ -9,9 +9,9 @@ from matplotlib.figure import Figure
 
 import landscape
 import models
+from landscape.api.networks import optima_network
 from landscape.cubes.network_caveats import network_caveats
 from landscape.measures.network import NetworkMeasure
-from landscape.sweeps.networks import optima_network
 from landscape.sweeps.run import run_measure
 
 GRID = landscape.Grid(levels=[3, 2, 4, 3])

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from landscape.optima import codes
+from landscape.optima.funnels import find_funnels
+from landscape.optima.neighbourhood import Neighbourhood
+from landscape.optima.network import Network, funnel_table, island_table, optima_table
+from landscape.optima.scores import Scorer, Scores
 from landscape.support.limits import check_memory
 from landscape.support.progress import Progress
-from landscape.walks.optima import codes
-from landscape.walks.optima.funnels import find_funnels
-from landscape.walks.optima.neighbourhood import Neighbourhood
-from landscape.walks.optima.network import Network, funnel_table, island_table, optima_table
-from landscape.walks.optima.scores import Scorer, Scores
 
 BYTES_A_POINT, _BYTES_AN_EDGE = 100, 70
 _CHUNK = 2048  # points evaluated at a time: small enough for a function's arrays to stay in the cache

@@ -7,8 +7,8 @@ from scipy import stats
 
 import landscape
 import models
-from landscape.sweeps.series import trace
-from landscape.walks.repair import count_kept, repair_feasibility
+from landscape.api.walks import trace
+from landscape.values.repair import count_kept, repair_feasibility
 from tests import reference
 
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from landscape.walks.optima.neighbourhood import CHANGE, Neighbourhood
-from landscape.walks.optima.scores import Scorer, Scores
+from landscape.optima.neighbourhood import CHANGE, Neighbourhood
+from landscape.optima.scores import Scorer, Scores
 
 _SORTABLE = np.dtype(">u2")  # as bytes, such points sort lexicographically
 

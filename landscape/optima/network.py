@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from landscape.walks.optima.scores import Scorer, Scores
+from landscape.optima.scores import Scorer, Scores
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,0 +1,1 @@
+"""What `value=` can be: the feasibility functions whose landscapes are measured."""
