@@ -4,9 +4,24 @@ theme:
   name: readthedocs
   highlightjs: false # it would be fetched from elsewhere
 exclude_docs: |
-  make_reference.py
   images/make.py
   __pycache__/
+plugins:
+  - search
+  - mkdocstrings:
+      handlers:
+        python:
+          options:
+            docstring_style: numpy
+            docstring_section_style: list
+            docstring_options:
+              warnings: false # a docstring may group parameters; tests/test_docs.py checks that it names them all
+            filters: public
+            merge_init_into_class: true
+            separate_signature: true
+            show_bases: false
+            show_root_heading: true
+            show_source: false
 validation:
   omitted_files: warn
   unrecognized_links: warn

@@ -1,4 +1,4 @@
-"""Every example in the docs runs, as does every example in a docstring, and the reference is up to date."""
+"""Every example in the docs runs, as does every example in a docstring."""
 
 import doctest
 import inspect
@@ -11,9 +11,9 @@ import matplotlib.pyplot as plt
 import pytest
 
 import landscape
-from docs import make_reference
 from studies.benchmarks.command import README_GRID
 from studies.cli import main
+from tests.release.surface import PACKAGES
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -54,14 +54,17 @@ def test_the_readmes_sweep_runs_at_full_size(examples):
     assert entropy.sizes["walk"] == 1000
 
 
-def test_the_reference_is_made_from_the_docstrings():
-    assert make_reference.PAGE.read_text() == make_reference.reference(), "run python docs/make_reference.py"
+def public_calls():
+    for package in PACKAGES:
+        for name in package.__all__:
+            if callable(value := getattr(package, name)):
+                yield package.__name__, name, value
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize(
     ("package", "name", "value"),
-    list(make_reference.public_names()),
+    list(public_calls()),
     ids=lambda part: part if isinstance(part, str) else "",
 )
 def test_help_explains_every_parameter_and_its_example_runs(package, name, value, examples):
