@@ -77,7 +77,7 @@ def rows() -> Iterator[Row]:
         rounds=2,
     )
     agree_in_mean("the ants", np.array(found), np.array(expected))
-    yield faster("10,000 ants at d = 96", ours / len(cases), "plain Python", theirs / len(cases), 50)
+    yield faster("10,000 ants at d = 96", ours / len(cases), "plain Python", theirs / len(cases))
 
     for family, (factory, objective) in FAMILIES.items():
         problems = [factory(number, 96).instance() for number in range(FIRST_NUMBER, FIRST_NUMBER + 10)]
@@ -86,4 +86,4 @@ def rows() -> Iterator[Row]:
             *(partial(_for_each, call, problems, goals) for call in (landscape.hardness, landscape.solvers.ant_colony)),
             rounds=2,
         )
-        yield Row(f"hardness of 10 {family}", ours, "their colony runs", theirs, f"{ours / theirs:.1%} of it", "10%")
+        yield Row(f"hardness of 10 {family}", ours, "their colony runs", theirs, f"{ours / theirs:.1%} of it")

@@ -33,16 +33,14 @@ def rows() -> Iterator[Row]:
         ours, theirs, out, cube = race(whole_process, lambda: landscape.sweep(models.CHP, README_GRID), rounds=3)
         agree("the command", landscape.load(out)["entropy"], cube["entropy"], 0)
         work = "the README's sweep, whole process"
-        yield Row(work, ours, "its computing", theirs, f"{ours / theirs:.2g}× as long", "3×")
+        yield Row(work, ours, "its computing", theirs, f"{ours / theirs:.2g}× as long")
 
         def first_run() -> Path:
             return whole_process(NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=parent))
 
         second, first, _, out = race(whole_process, first_run, rounds=2)
         agree("the first run", landscape.load(out)["entropy"], cube["entropy"], 0)
-        yield Row(
-            "the same, nothing compiled yet", first, "a second run", second, f"{first / second:.2g}× as long", "2×"
-        )
+        yield Row("the same, nothing compiled yet", first, "a second run", second, f"{first / second:.2g}× as long")
 
     ours, theirs, *_ = race(lambda: python("-m", "studies", "--help"), lambda: python("-c", "import numpy"), rounds=10)
-    yield Row("landscape --help", ours, "import numpy", theirs, f"{ours / theirs:.2g}× as long", "3×")
+    yield Row("landscape --help", ours, "import numpy", theirs, f"{ours / theirs:.2g}× as long")

@@ -88,7 +88,7 @@ def _optimum_rows() -> Iterator[Row]:
         if not run.proved or not goal(solved.schedule) - 1e-9 <= run.objective <= 1e-6 - solved.bound:
             raise ValueError(f"the optimum of a price day, {regime}, lies outside what HiGHS allows")
         rival = "HiGHS" if solved.closed else f"HiGHS, stopped unproved at {HIGHS_SECONDS} s"
-        yield faster(f"prove a price day, {regime}", ours, rival, theirs, 100)
+        yield faster(f"prove a price day, {regime}", ours, rival, theirs)
 
 
 def rows() -> Iterator[Row]:
@@ -103,10 +103,10 @@ def rows() -> Iterator[Row]:
         rival()
         ours, theirs, found, resampled = race(partial(landscape.feasible_share, problem, workers=1), rival, rounds=3)
         work = f"share, {name} ({found.attrs['status']}: {found['log10_share'].item():.2f})"
-        yield faster(work, ours, f"resampling ({resampled:.2f})", theirs, 1)
+        yield faster(work, ours, f"resampling ({resampled:.2f})", theirs)
     for levels, intervals in ((30, 96), (30, 640), (1000, 96)):
         call = partial(python, "-c", f"import {__name__} as it; it.use_the_whole_budget({levels}, {intervals})")
         seconds, _, output, _ = race(call, str, rounds=1)
         peak, states = json.loads(output)
         work = f"graph of {levels} levels, d = {intervals} ({states}), whole process"
-        yield Row(work, seconds, "", np.nan, f"{peak / 1e6:.0f} MB at the peak", "1 GB")
+        yield Row(work, seconds, "", np.nan, f"{peak / 1e6:.0f} MB at the peak")

@@ -54,17 +54,17 @@ def rows() -> Iterator[Row]:
     series, epsilons = landscape.sample(models.CHP()).to_numpy(), np.linspace(0, 0.5, 32)
     ours, theirs, found, expected = race(*(partial(curves, series, epsilons) for curves in (our_curves, numpy_curves)))
     agree("H and M", found, expected)
-    yield faster("H and M at 32 ε", ours, "NumPy", theirs, 10)
+    yield faster("H and M at 32 ε", ours, "NumPy", theirs)
 
     ours, theirs, found, expected = race(
         partial(our_curves, series, EPSILON), partial(orivex_features, series), rounds=1
     )
     tokens = series.shape[1] - 1
     agree("orivex", [found[0].max(axis=1), (found[1, :, 0] * tokens - 1) / (tokens - 1)], expected.T)
-    yield faster("H and M at 1001 ε", ours, "orivex, which also builds a tour", theirs, 100)
+    yield faster("H and M at 1001 ε", ours, "orivex, which also builds a tour", theirs)
 
     ours, theirs, found, expected = race(
         lambda: landscape.autocorrelation(series), lambda: [acf(f, nlags=50) for f in series]
     )
     agree("autocorrelation", found, expected)
-    yield faster("autocorrelation to lag 50", ours, "statsmodels", theirs, 5)
+    yield faster("autocorrelation to lag 50", ours, "statsmodels", theirs)

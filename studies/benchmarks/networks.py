@@ -41,7 +41,7 @@ def network_rows(n: int = 18, k: int = 4) -> Iterator[Row]:
     python, work = os.environ.get(GRAPHFLA_PYTHON, sys.executable), f"optima network of NK({n}, {k})"
     if subprocess.run([python, "-P", "-c", "import graphfla"], capture_output=True).returncode:
         remedy = f"not run: install graphfla, or set {GRAPHFLA_PYTHON} to a Python that has it"
-        yield Row(work, math.nan, "GraphFLA", math.nan, remedy, "10×")
+        yield Row(work, math.nan, "GraphFLA", math.nan, remedy)
         return
     bits = (np.arange(2**n)[:, None] >> np.arange(n)[::-1] & 1).astype(np.int8)
     values = np.concatenate([models.NK(n, k)(part) for part in np.array_split(bits, 16)])
@@ -50,10 +50,10 @@ def network_rows(n: int = 18, k: int = 4) -> Iterator[Row]:
     for name in ("optima", "basins", "edges"):
         if not np.array_equal(ours[name], theirs[name]):
             raise ValueError(f"the answers differ for the {name} of the {work}")
-    row = faster(work, float(ours["seconds"]), "GraphFLA", float(theirs["seconds"]), 10)
+    row = faster(work, float(ours["seconds"]), "GraphFLA", float(theirs["seconds"]))
     yield row
     share = f"{_memory(ours)}, {ours['peak_bytes'] / theirs['peak_bytes']:.2f} of its {_memory(theirs)}"
-    yield row._replace(work="its peak memory", result=share, target="0.5")
+    yield row._replace(work="its peak memory", result=share)
 
 
 def sample_row(count: int, dimension: int, with_rival: bool = True) -> Row:
@@ -65,11 +65,11 @@ def sample_row(count: int, dimension: int, with_rival: bool = True) -> Row:
     given = {"points": points, "values": (points**2 - 10 * np.cos(2 * np.pi * points)).sum(axis=1), "epsilons": EPSILON}
     work, ours = f"metrics of {count:,} points in {dimension} dimensions", _run("our_points", given)
     if not with_rival:
-        return Row(work, float(ours["seconds"]), "nothing", math.nan, f"peak memory {_memory(ours)}", "1 GB")
+        return Row(work, float(ours["seconds"]), "nothing", math.nan, f"peak memory {_memory(ours)}")
     theirs = _run("orivex_points", given)
     agree(work, ours["h_max"], theirs["h_max"])
-    row = faster(work, float(ours["seconds"]), "orivex, information content only", float(theirs["seconds"]), 1)
-    return row._replace(result=f"{row.result}, peak memory {_memory(ours)}", target="1 GB")
+    row = faster(work, float(ours["seconds"]), "orivex, information content only", float(theirs["seconds"]))
+    return row._replace(result=f"{row.result}, peak memory {_memory(ours)}")
 
 
 def rows() -> Iterator[Row]:

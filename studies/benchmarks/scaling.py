@@ -31,4 +31,4 @@ def rows() -> Iterator[Row]:
     for name, value in USUAL.items():
         seconds, extra_bytes = _in_process(USUAL | {name: 10 * value})
         result = f"{seconds / usual_seconds:.1f}× as long, {extra_bytes / 1e6:.0f} MB beyond the cube"
-        yield Row(f"{10 * value:,} {name}", seconds, f"{value:,} {name}", usual_seconds, result, "10×, 1 GB")
+        yield Row(f"{10 * value:,} {name}", seconds, f"{value:,} {name}", usual_seconds, result)

@@ -13,7 +13,6 @@ class Row(NamedTuple):
     against: str
     its_seconds: float
     result: str
-    target: str
 
 
 def race(ours: Callable[[], Any], theirs: Callable[[], Any], *, rounds: int = 5) -> tuple[float, float, Any, Any]:
@@ -27,9 +26,9 @@ def race(ours: Callable[[], Any], theirs: Callable[[], Any], *, rounds: int = 5)
     return seconds[:, 0].min(), seconds[:, 1].min(), results[0], results[1]
 
 
-def faster(work: str, ours: float, rival: str, theirs: float, target: float) -> Row:
+def faster(work: str, ours: float, rival: str, theirs: float) -> Row:
     """A row for a speed-up."""
-    return Row(work, ours, rival, theirs, f"{theirs / ours:.3g}× as fast", f"{target:g}×")
+    return Row(work, ours, rival, theirs, f"{theirs / ours:.3g}× as fast")
 
 
 def agree(work: str, ours: Any, theirs: Any, tolerance: float = 1e-9) -> None:

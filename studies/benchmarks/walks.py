@@ -89,7 +89,7 @@ def _numba_bit_flips(rng: np.random.Generator, dimension: int) -> np.ndarray:
 
 def rows() -> Iterator[Row]:
     sample = partial(landscape.sample, walks=WALKS, steps=STEPS, workers=1)
-    for regime, target in zip(scenarios.REGIMES, (20, 30), strict=True):
+    for regime in scenarios.REGIMES:
         plant, work = scenarios.plant(regime), f"sample, {regime}"
         temperatures = np.array([state[0] for state, _ in plant.draws(0, range(WALKS))])
         schedules = np.random.default_rng(0).integers(3, size=(WALKS, 96))
@@ -97,7 +97,7 @@ def rows() -> Iterator[Row]:
         rival = partial(numpy_walks, partial(numpy_feasibility, plant, temperatures), 96, 3)
         ours, theirs, found, expected = race(partial(sample, plant), rival)
         agree_in_mean(work, found.values.mean(axis=1), expected.mean(axis=1))
-        yield faster(work, ours, "NumPy", theirs, target)
+        yield faster(work, ours, "NumPy", theirs)
 
     plant, work = scenarios.plant("store only"), "sample, repair"
     temperatures = np.array([state[0] for state, _ in plant.draws(0, range(WALKS))])
@@ -106,18 +106,18 @@ def rows() -> Iterator[Row]:
     rival = partial(numpy_walks, partial(numpy_repair, plant, temperatures), 96, 3)
     ours, theirs, found, expected = race(partial(sample, plant, value="repair"), rival, rounds=2)
     agree_in_mean(work, found.values.mean(axis=1), expected.mean(axis=1))
-    yield faster(work, ours, "NumPy", theirs, 10)
+    yield faster(work, ours, "NumPy", theirs)
 
     ours, theirs, *_ = race(partial(audit, plant), partial(landscape.analyze, plant, workers=1))
-    yield Row("the audit of a step", ours, "one cell", theirs, f"{ours / theirs:.1%} of it", "a few percent")
+    yield Row("the audit of a step", ours, "one cell", theirs, f"{ours / theirs:.1%} of it")
 
     ours, theirs, *_ = race(partial(sample, models.Battery()), partial(sample, models.CHP()))
-    yield faster("sample, battery", ours, "the plant", theirs, 0.5)
+    yield faster("sample, battery", ours, "the plant", theirs)
 
     grid = {"intervals": [16, 32, 64, 96, 144, 192], "levels": [3, 5, 10, 30]}
     ours, theirs, two, one = race(*(partial(landscape.sweep, models.CHP, grid, workers=count) for count in (2, 1)))
     agree("two cores", two["entropy"], one["entropy"], 0)
-    yield faster("sweep of 24 cells, two cores", ours, "one core", theirs, 1.8)
+    yield faster("sweep of 24 cells, two cores", ours, "one core", theirs)
 
     for work, space, rival in (
         ("a plain sum, Eq. 6", landscape.Grid(96, 3), partial(numpy_walks, _total, 96, 3)),
@@ -125,11 +125,11 @@ def rows() -> Iterator[Row]:
     ):
         ours, theirs, found, expected = race(partial(sample, _total, space=space), rival)
         agree_in_mean(work, found.values.mean(axis=1), expected.mean(axis=1))
-        yield faster(work, ours, "NumPy loop", theirs, 1)
+        yield faster(work, ours, "NumPy loop", theirs)
 
     work, compiled = "a sum compiled by numba, one bit flip", landscape.Problem(_compiled_total, landscape.Bits(96))
     ours, theirs, found, expected = race(
         partial(sample, compiled), lambda: _numba_bit_flips(np.random.default_rng(0), 96)
     )
     agree_in_mean(work, found.values.mean(axis=1), expected.mean(axis=1))
-    yield Row(work, ours, "numba loop", theirs, f"{ours / theirs:.3g}× as long", "3×")
+    yield Row(work, ours, "numba loop", theirs, f"{ours / theirs:.3g}× as long")
