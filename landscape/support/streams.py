@@ -29,6 +29,8 @@ class Purpose(enum.IntEnum):
     SAMPLES = 9
     AUDIT = 10
     NETWORK = 11
+    GUIDE = 12
+    SPLITTING = 13
 
 
 @inlined
