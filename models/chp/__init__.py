@@ -1,1 +1,1 @@
-"""A step-controlled CHP plant with a heat store, its demand, its objectives and its exact optimum."""
+"""A combined heat and power (CHP) plant with a heat store: its physics, its demand, fleets, and its linear program."""

@@ -13,23 +13,53 @@ from landscape import Stepwise
 from landscape.problems.records import Record
 from landscape.support.checks import read_only
 from models.chp import physics
+from models.chp.physics import detailed_step as detailed_plant_step
 from models.chp.physics import step as plant_step
 from models.chp.plant import CHP
 from models.timing import joint_start, per_interval
 
-_OWN = len(physics.STATE)  # entries for the plant being planned; under a limit, the joint feed-in by interval follows
+# The state begins with that of the plant being planned. Under a limit, the joint feed-in of each interval follows.
+_ENTRIES = len(physics.STATE)
+_DETAILED_ENTRIES = len(physics.STATE_WITH_HOLD)
 _FEED_IN = len(physics.CONSTRAINTS) + 1
+_DETAILED_FEED_IN = len(physics.CONSTRAINTS_WITH_HOLD) + 1
 
 
 def step(state: np.ndarray, position: int, level: int, fleet: Record) -> int:
+    """One interval of one plant; `position` counts through the first plant's intervals, then the second's."""
     unit, interval = divmod(position, fleet.horizon)
     if interval == 0:
-        state[physics.TEMPERATURE], state[physics.POWER], state[physics.LOCKED] = fleet.temperatures[unit], 0.0, 0.0
-    violation = plant_step(state[:_OWN], interval, level, fleet.plants[unit])
-    if violation or len(state) == _OWN:
+        _begin_plant(state, _ENTRIES, fleet.temperatures[unit])
+    violation = plant_step(state[:_ENTRIES], interval, level, fleet.plants[unit])
+    if violation:
         return violation
-    state[_OWN + interval] += state[physics.POWER]
-    return _FEED_IN if state[_OWN + interval] > fleet.limit_kw[interval] else 0
+    return 0 if _feed_in(state, _ENTRIES, interval, fleet) else _FEED_IN
+
+
+def detailed_step(state: np.ndarray, position: int, level: int, fleet: Record) -> int:
+    """`step` for a fleet in which any plant needs `physics.detailed_step`."""
+    unit, interval = divmod(position, fleet.horizon)
+    if interval == 0:
+        _begin_plant(state, _DETAILED_ENTRIES, fleet.temperatures[unit])
+    violation = detailed_plant_step(state[:_DETAILED_ENTRIES], interval, level, fleet.plants[unit])
+    if violation:
+        return violation
+    return 0 if _feed_in(state, _DETAILED_ENTRIES, interval, fleet) else _DETAILED_FEED_IN
+
+
+def _begin_plant(state: np.ndarray, plant_entries: int, temperature: float) -> None:
+    """The next plant is off, and free to start."""
+    for entry in range(plant_entries):
+        state[entry] = 0.0
+    state[physics.TEMPERATURE] = temperature
+
+
+def _feed_in(state: np.ndarray, plant_entries: int, interval: int, fleet: Record) -> bool:
+    """Add the plant's power to the interval's joint feed-in, and say whether that keeps the limit."""
+    if len(state) == plant_entries:  # there is no limit
+        return True
+    state[plant_entries + interval] += state[physics.POWER]
+    return state[plant_entries + interval] <= fleet.limit_kw[interval]
 
 
 class Fleet(Stepwise):
@@ -58,39 +88,54 @@ class Fleet(Stepwise):
             raise ValueError("a fleet needs one or more CHP plants")
         if len({(plant.horizon, plant.interval_minutes) for plant in self.plants}) > 1:
             raise ValueError("the plants of a fleet must share intervals and interval_minutes")
-        first = self.plants[0]
-        self.horizon, self.interval_minutes = first.horizon, first.interval_minutes
+        self.horizon = self.plants[0].horizon
+        self.interval_minutes = self.plants[0].interval_minutes
         self.start = joint_start([plant.start for plant in self.plants], self.plants, feed_in_limit_kw)
         self._feed_in_limit_kw = feed_in_limit_kw  # so that an objective's series can be set against its zone
         limit_kw = np.empty(0)
         if feed_in_limit_kw is not None:
-            timing = self.start, self.horizon, self.interval_minutes
+            timing = (self.start, self.horizon, self.interval_minutes)
             limit_kw = per_interval("feed_in_limit_kw", feed_in_limit_kw, "power", *timing) + physics.SLACK
+
         # A plant with fewer levels repeats its highest in the table; those columns are never chosen.
-        widest = max(plant.levels for plant in self.plants)
-        rows = [np.pad(plant.level_power_kw, (0, widest - plant.levels), "edge") for plant in self.plants]
+        levels = [plant.levels for plant in self.plants]
+        rows = [np.pad(plant.level_power_kw, (0, max(levels) - plant.levels), "edge") for plant in self.plants]
         self.power_table = read_only(np.repeat(rows, self.horizon, axis=0))
+
+        detailed = any(physics.is_detailed(plant.data) for plant in self.plants)
+        plant_entries = physics.STATE_WITH_HOLD if detailed else physics.STATE
+        plant_constraints = physics.CONSTRAINTS_WITH_HOLD if detailed else physics.CONSTRAINTS
+        feed_in_entries = [f"feed_in_kw_{interval}" for interval in range(limit_kw.size)]
+        plants_data = _joined([(plant.initial_state, plant.data) for plant in self.plants])
         super().__init__(
-            step,
-            dict.fromkeys([*physics.STATE, *(f"feed_in_kw_{interval}" for interval in range(limit_kw.size))], 0.0),
+            detailed_step if detailed else step,
+            dict.fromkeys([*plant_entries, *feed_in_entries], 0.0),
             intervals=len(self.plants) * self.horizon,
-            levels=np.repeat([plant.levels for plant in self.plants], self.horizon),
-            data={"horizon": self.horizon, "limit_kw": limit_kw}
-            | self._joined([(plant.initial_state, plant.data) for plant in self.plants]),
-            constraints=(*physics.CONSTRAINTS, "feed_in_limit"),
-            draw=lambda rng: self._joined([plant.draw(rng) for plant in self.plants]),
+            levels=np.repeat(levels, self.horizon),
+            data={"horizon": self.horizon, "limit_kw": limit_kw, **plants_data},
+            constraints=(*plant_constraints, "feed_in_limit"),
+            draw=self._random_parts,
         )
 
-    @staticmethod
-    def _joined(instances: list[tuple[np.ndarray, Record]]) -> dict[str, object]:
-        temperatures = [state[physics.TEMPERATURE] for state, _ in instances]
-        return {"temperatures": temperatures, "plants": tuple(data for _, data in instances)}
+    def _random_parts(self, rng: np.random.Generator) -> dict[str, object]:
+        return _joined([plant.draw(rng) for plant in self.plants])
 
     def state_keys(self, states: np.ndarray) -> np.ndarray:
-        """Without ramp limits, the future only asks whether a plant runs, not at which power."""
-        return physics.without_power(states) if all(one.data.ramp_kw == np.inf for one in self.plants) else states
+        """Without ramp limits and hold times, the future only asks whether a plant runs, not at which power."""
+        if any(physics.remembers_power(plant.data) for plant in self.plants):
+            return states
+        return physics.without_power(states)
 
     def power_kw(self, schedule: ArrayLike) -> np.ndarray:
         """The electrical power of a schedule, as (plant, interval)."""
         levels = self.space.check(schedule, "schedule")
-        return self.power_table[np.arange(self.intervals), levels].reshape(*levels.shape[:-1], -1, self.horizon)
+        power_kw = self.power_table[np.arange(self.intervals), levels]
+        return power_kw.reshape(*levels.shape[:-1], -1, self.horizon)
+
+
+def _joined(instances: list[tuple[np.ndarray, Record]]) -> dict[str, object]:
+    """The plants' initial states and data as fields of the fleet's data."""
+    return {
+        "temperatures": [state[physics.TEMPERATURE] for state, _ in instances],
+        "plants": tuple(data for _, data in instances),
+    }

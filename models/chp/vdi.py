@@ -22,13 +22,23 @@ HEATING, HOT_WATER = range(2)
 def _compute(region: int, persons: int) -> np.ndarray:
     from demandlib import vdi
 
-    house = {"name": "house", "house_type": "EFH", "N_Pers": persons, "N_WE": 1, "Q_Heiz_a": 1, "Q_TWW_a": 1, "W_a": 1}
-    house |= {"summer_temperature_limit": 15, "winter_temperature_limit": 5}
+    house = {
+        "name": "house",
+        "house_type": "EFH",  # detached
+        "N_Pers": persons,
+        "N_WE": 1,  # dwellings
+        "Q_Heiz_a": 1,  # a year's heating, hot water and electricity; 1 gives shares
+        "Q_TWW_a": 1,
+        "W_a": 1,
+        "summer_temperature_limit": 15,
+        "winter_temperature_limit": 5,
+    }
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # about its electricity profile and its own use of pandas
         climate = vdi.Climate().from_try_data(region)
         curves = vdi.Region(YEAR, climate, houses=[house]).get_load_curve_houses()["house"]["EFH"]
-    return curves[["Q_Heiz_TT", "Q_TWW_TT"]].to_numpy(float).T.reshape(2, DAYS, MINUTES_A_DAY)
+    heating_and_water = curves[["Q_Heiz_TT", "Q_TWW_TT"]].to_numpy(float)
+    return heating_and_water.T.reshape(2, DAYS, MINUTES_A_DAY)
 
 
 @functools.lru_cache(maxsize=8)
@@ -51,8 +61,10 @@ def year_shares(region: int, persons: int) -> np.ndarray:
 
 def days_of_year(start: pd.Timestamp, count: int) -> np.ndarray:
     """For `count` dates from `start` on, the day of the reference year, from 0; 29 February counts as the 28th."""
-    dates = pd.DatetimeIndex((np.datetime64(start.date()) + np.arange(count)).astype("datetime64[s]"))
-    return np.asarray(dates.day_of_year) - 1 - (dates.is_leap_year & (dates.day_of_year >= 60))
+    days = np.datetime64(start.date()) + np.arange(count)
+    dates = pd.DatetimeIndex(days.astype("datetime64[s]"))
+    from_leap_day_on = dates.is_leap_year & (dates.day_of_year >= 60)
+    return np.asarray(dates.day_of_year) - np.where(from_leap_day_on, 2, 1)
 
 
 @functools.cache
@@ -61,4 +73,5 @@ def degree_hours(region: int, heating_limit: float) -> float:
     from demandlib import vdi
 
     weather = Path(vdi.__file__).parent / "resources_weather" / f"TRY2010_{region:02d}_Jahr.dat"
-    return float(np.maximum(heating_limit - vdi.read_dwd_weather_file(str(weather))["TAMB"], 0).sum())
+    outdoor = vdi.read_dwd_weather_file(str(weather))["TAMB"]
+    return float(np.maximum(heating_limit - outdoor, 0).sum())
