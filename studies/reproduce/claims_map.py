@@ -1,125 +1,142 @@
-"""Where the paper's claims hold, over houses and stores."""
-
-from collections.abc import Callable
+"""Where the paper's claims hold: over houses and stores, over start temperatures, and with real physics."""
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 
-from studies.reproduce import claims, scenarios
+from studies.reproduce import claims, rivals, scenarios
 from studies.reproduce.colony import colony_runs
-from studies.reproduce.landscapes import over_interval_length, over_length
+from studies.reproduce.evidence import (
+    Evidence,
+    Plants,
+    add_verdict_legend,
+    count_verdicts,
+    draw_verdicts,
+    judge_plants,
+    search_evidence,
+    walk_evidence,
+)
 from studies.reproduce.section import REGIMES, Section
-from studies.reproduce.verdicts import Finding
 
 # Fixed before any result was seen.
-LOADS, STORES_KG = [0.15, 0.3, 0.45, 0.6, 0.75], [500, 1500, 4500]
-_LOOKS = {"fails": ("#f3c6a5", "×"), "undecided": ("#f2f2f2", ""), "holds": ("#0b5fa5", "✓")}
+LOADS = [0.15, 0.3, 0.45, 0.6, 0.75]
+STORES_KG = [500, 1500, 4500]
 
-Judged = tuple[Callable[..., Finding], list[xr.Dataset], dict[str, float]]  # a claim, its cubes and its options
-
-
-def _evidence(section: Section, plants: dict[str, list[float]]) -> list[Judged]:
-    """The experiments of the other studies, on every plant; of a trend, only the cells that decide it."""
-    walks = section.pick(10, 200, 1000)
-    fixed, random, many = (
-        over_length(section, f"map_{name}", plants, walks, **given)
-        for name, given in (
-            ("fig1", {}),
-            ("fig2a", {"hot_water": "random"}),
-            ("fig2b", {"hot_water": "random", "levels": 30}),
-        )
-    )
-    minutes = over_interval_length(section, "map_fig3", plants, walks)
-    start = {"initial_temperature": 60, "intervals": section.pick(12, 96)}
-    share = section.sweep("map_share", plants | {"levels": [3, 30]}, fixed=start, walks=0, feasible_share=True)
-    runs = section.pick(2, 12, 50)
-    by_length = colony_runs(section, "map_fig9a", plants | {"intervals": [32, 96, 192]}, runs)
-    most_levels = colony_runs(section, "map_fig9b", plants | {"levels": [10]}, runs)
-    three_levels = by_length["backtracks"].sel(intervals=96, drop=True).expand_dims(levels=[3])
-    by_levels = xr.concat([three_levels, most_levels["backtracks"]], "levels").to_dataset()
-    return [
-        (claims.length_grows, [fixed], {}),
-        (claims.entropy_falls, [fixed], {"epsilon": 0}),
-        (claims.entropy_falls, [fixed], {"epsilon": 0.05}),
-        (claims.hot_water_barely_matters, [fixed, random], {}),
-        (claims.levels_change_the_picture, [random, many], {}),
-        (claims.diversity_jumps, [minutes], {}),
-        (claims.spread_widens, [minutes], {}),
-        (claims.backtracking_grows, [by_length], {}),
-        (claims.backtracking_is_subexponential, [by_length], {}),
-        (claims.backtracking_falls, [by_levels], {}),
-        (claims.share_rises, [share], {}),
-    ]
-
-
-def _draw(section: Section, verdicts: pd.DataFrame) -> None:
-    from matplotlib.colors import ListedColormap
-    from matplotlib.patches import Patch
-
-    caption = "Each column is a plant, and each row a claim. "
-    caption += f"The default plant has a load of {scenarios.default_load():.2f} and a store of 1500 kg."
-    order, stores = verdicts["claim"].unique(), verdicts["store_kg"].unique()
-    with section.figure(
-        "claims_map", caption, len(REGIMES), len(stores), size=(9.6 / len(stores), 3.2), sharey=True
-    ) as axes:
-        for (row, column), ax in np.ndenumerate(axes):
-            own = verdicts[(verdicts["regime"] == REGIMES[row]) & (verdicts["store_kg"] == stores[column])]
-            table = own.pivot(index="claim", columns="load", values="verdict").loc[order]
-            colours = ListedColormap([colour for colour, _ in _LOOKS.values()])
-            ax.pcolormesh(table.map(list(_LOOKS).index), cmap=colours, vmin=0, vmax=2, edgecolor="white", linewidth=1.5)
-            for (y, x), verdict in np.ndenumerate(table):
-                ink = "white" if verdict == "holds" else "#7a3100"
-                ax.text(x + 0.5, y + 0.55, _LOOKS[verdict][1], ha="center", va="center", color=ink)
-            ax.set_xticks(np.arange(table.shape[1]) + 0.5, [f"{load:g}" for load in table.columns])
-            ax.set_yticks(np.arange(len(order)) + 0.5, order)
-            ax.set(title=f"{REGIMES[row]}, {stores[column]} kg", ylim=(len(order), 0))
-            ax.tick_params(length=0)
-            ax.spines[:].set_visible(False)
-        axes[-1, len(stores) // 2].set_xlabel("load: mean heat demand / rated heat")
-        keys = [Patch(color=colour, label=f"{verdict} {sign}") for verdict, (colour, sign) in reversed(_LOOKS.items())]
-        axes[0, 0].figure.legend(handles=keys, loc="outside upper right", ncols=3, frameon=False)
+START_TEMPERATURES = list(range(51, 70))
+_UNDECIDED_NOTE = (
+    "A claim is also undecided where its effect is undefined or has no interval, as when no ant backtracks or "
+    "nothing is feasible."
+)
 
 
 def conclusion(verdicts: pd.DataFrame) -> str:
     """Whether any plant bears out every claim, and which come closest."""
-    held = (verdicts["verdict"] == "holds").groupby([verdicts[name] for name in ("regime", "load", "store_kg")]).sum()
-    count, best = verdicts["claim"].nunique(), held[held == held.max()]
+    holds = verdicts.assign(holds=verdicts["verdict"] == "holds")
+    held = holds.groupby(["regime", "load", "store_kg"])["holds"].sum()
+    best = held[held == held.max()]
     names = "; ".join(f"{regime}, load {load:g}, {store_kg} kg" for regime, load, store_kg in best.index)
+    count = verdicts["claim"].nunique()
     if held.max() == count:
         return f"All {count} claims hold on {len(best)} of the {len(held)} plants: {names}."
     return f"None of the {len(held)} plants bears out all {count} claims. At most {held.max()} hold: {names}."
 
 
+def _draw_map(section: Section, verdicts: pd.DataFrame) -> None:
+    caption = (
+        "Each column is a plant, and each row a claim. "
+        f"The default plant has a load of {scenarios.default_load():.2f} and a store of 1500 kg."
+    )
+    stores_kg = verdicts["store_kg"].unique()
+    panels = verdicts.groupby(["regime", "store_kg"])
+    panel_size = (9.6 / len(stores_kg), 3.2)
+    with section.figure("claims_map", caption, len(REGIMES), len(stores_kg), size=panel_size, sharey=True) as axes:
+        for (row, column), ax in np.ndenumerate(axes):
+            draw_verdicts(ax, panels.get_group((REGIMES[row], stores_kg[column])), "load")
+            ax.set_title(f"{REGIMES[row]}, {stores_kg[column]} kg")
+        axes[-1, len(stores_kg) // 2].set_xlabel("load: mean heat demand / rated heat")
+        add_verdict_legend(axes[0, 0])
+
+
 def claims_map(section: Section) -> None:
     """Where the claims hold"""
-    plants: dict[str, list[float]] = {
+    plants: Plants = {
+        "regime": REGIMES,
         "load": section.pick([0.6], LOADS),
-        "store_kg": [*section.pick([1500], STORES_KG)],
+        "store_kg": section.pick([1500], STORES_KG),
     }
+    evidence = walk_evidence(section, "map", plants)
+    evidence += search_evidence(section, "map", plants, runs=section.pick(2, 12, 50))
+    verdicts = judge_plants(evidence, plants)
+
+    section.announce(conclusion(verdicts))
+    section.notes.append(
+        "The house is scaled to each load, and each walk or run starts at a random store temperature. The "
+        f"comparison with CMA-ES is not part of this map. {_UNDECIDED_NOTE}"
+    )
     section.smaller("200 walks and 12 runs in a cell, not 1000 and 50")
-    rows = []
-    for claim, cubes, options in _evidence(section, plants):
-        for regime, load, store_kg in pd.MultiIndex.from_product([REGIMES, *plants.values()]):
-            plant = {"regime": regime, "load": load, "store_kg": store_kg}
-            finding = claim(*(cube.sel(plant) for cube in cubes), **options)
-            rows.append(
-                plant | {name: getattr(finding, name) for name in ("claim", "verdict", "effect", "lower", "upper")}
-            )
-    verdicts = pd.DataFrame(rows)
-    section.notes[:0] = [
-        conclusion(verdicts),
-        "The house is scaled to each load. The comparison with CMA-ES is made on the default plant only. A claim is "
-        "also undecided where its effect is undefined, as when no ant backtracks or nothing is feasible.",
-    ]
-    section.printed.insert(0, section.notes[0])
-    _draw(section, verdicts)
+    if section.size == "default":
+        section.notes.append("Backtracks are skewed, so intervals from 12 runs cover somewhat less often than 95%.")
+    _draw_map(section, verdicts)
     section.file("claims_map", verdicts)
-    counts = pd.crosstab(verdicts["claim"], verdicts["verdict"]).reindex(
-        verdicts["claim"].unique(), columns=list(_LOOKS)[::-1], fill_value=0
+    caption = "On how many plants each claim holds; claims_map.csv has every effect."
+    section.table("claims_map_counts", caption, count_verdicts(verdicts))
+
+
+def where_the_jump_holds(verdicts: pd.DataFrame) -> str:
+    """The starts from which the jump in diversity holds, as a sentence."""
+    holds = verdicts[(verdicts["claim"] == claims.JUMP) & (verdicts["verdict"] == "holds")]
+    if holds.empty:
+        return "The jump in diversity holds from none of these start temperatures."
+    places = []
+    for regime, temperatures in holds.groupby("regime", sort=False)["initial_temperature"]:
+        places.append(f"{', '.join(map(str, temperatures))} °C ({regime})")
+    return f"The jump in diversity holds from a start of {' and '.join(places)}."
+
+
+def start_scan(section: Section) -> None:
+    """The walk claims, from each fixed start temperature"""
+    plants: Plants = {"regime": REGIMES, "initial_temperature": section.pick([63], START_TEMPERATURES)}
+    verdicts = judge_plants(walk_evidence(section, "start", plants), plants)
+
+    section.announce(where_the_jump_holds(verdicts))
+    section.notes.append(
+        "This scan came after the map, once one verdict was seen to depend on the start. The paper does not give its "
+        "start temperature. With so many starts tried, a claim that holds from a few shows what is possible, and does "
+        "not confirm the claim."
     )
-    section.table(
-        "claims_map_counts",
-        "On how many plants each claim holds; claims_map.csv has every effect.",
-        counts.reset_index(),
+    section.smaller("200 walks in a cell, not 1000")
+    caption = "The default plant. All walks of a column start at the same store temperature."
+    with section.figure("start_scan", caption, len(REGIMES), 1, size=(9.6, 2.3), sharex=True) as axes:
+        for regime, ax in zip(REGIMES, axes[:, 0], strict=True):
+            draw_verdicts(ax, verdicts[verdicts["regime"] == regime], "initial_temperature")
+            ax.set_title(regime)
+        axes[-1, 0].set_xlabel("store temperature at the start (°C)")
+        add_verdict_legend(axes[0, 0])
+    section.file("start_scan", verdicts)
+    caption = "From how many starts each claim holds, in both regimes together; start_scan.csv has every effect."
+    section.table("start_scan_counts", caption, count_verdicts(verdicts))
+
+
+def real_physics(section: Section) -> None:
+    """All claims on a plant with real physics"""
+    # Holding every level for an hour already implies the run times, so the other regime would be the same plant.
+    plant: Plants = {"regime": ["constrained"]} | {name: [value] for name, value in scenarios.REAL_PHYSICS.items()}
+    evidence = walk_evidence(section, "physics", plant)
+    evidence += search_evidence(section, "physics", plant, runs=section.pick(2, 50))
+
+    grid = {**plant, "intervals": section.pick([16], [16, 48, 96])}
+    runs = section.pick(2, 10, 25)
+    evaluations = section.pick(200, 20_000)
+    ants = colony_runs(section, "physics_ants", grid, runs, fixed={"levels": 5})
+    rival = rivals.cma_runs(section, "physics", grid, evaluations, fixed={"levels": 5}, runs=runs)
+    evidence.append(Evidence(claims.ants_beat_cma, [ants, rival]))
+
+    verdicts = judge_plants(evidence, plant).drop(columns=list(plant))
+    held = (verdicts["verdict"] == "holds").sum()
+    section.announce(f"With real physics, {held} of the {len(verdicts)} claims hold.")
+    section.notes.append(
+        "The default house and store, with a loss of 2 W for each kelvin. The engine gives 4.7 kW of heat at 1.5 kW "
+        "and 12.5 kW at 4.7 kW, and holds each level for 60 minutes. CMA-ES keeps the options that were tuned on the "
+        f"constrained plant. {_UNDECIDED_NOTE}"
     )
+    section.smaller("200 walks in a cell, not 1000, and 10 instances for CMA-ES, not 25")
+    section.table("real_physics", "Each claim's effect, with its 95% interval.", verdicts)

@@ -1,6 +1,6 @@
 """The experiments with the ant colony alone, of the paper's section 6."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -9,6 +9,7 @@ import xarray as xr
 import landscape
 import models
 from landscape import plots
+from landscape.solvers import Objective
 from studies.commands.outputs.schedules import draw_schedule, schedule_table
 from studies.reproduce import claims, paper, scenarios
 from studies.reproduce.section import REGIMES, Section
@@ -19,6 +20,7 @@ TARGET_NOTE = (
     "The ants have no priority rule: only pheromone can lead them there."
 )
 STRONGEST: dict[str, Any] = {"priority": "objective", "local_search": True}
+_BOTH_COLONIES = {"solver_options": {"paper": {}, "strongest": STRONGEST}}
 
 
 def spread(values: xr.DataArray) -> str:
@@ -41,15 +43,17 @@ def fig5(section: Section) -> None:
     caption = "Fig. 5: load balancing at d = 96 with 4 levels, by the paper's ant system and by the max-min variant."
     with section.by_regime("fig5", caption, sharey=True) as columns:
         for regime, (ax,) in columns:
-            plots.convergence(cube, regime=regime, ax=ax).set_ylabel("distance to the target (kW)")
+            plots.convergence(cube, regime=regime, ax=ax)
+            ax.set_ylabel("distance to the target (kW)")
 
 
 def _error_table(section: Section, cube: xr.Dataset, dim: str, printed: dict[int, tuple[float, float]]) -> None:
-    rows = [
-        {dim: value, "paper": f"{mean:.3g} ± {deviation:.2g}"}
-        | {regime: spread(cube["mean_absolute_error"].sel({"regime": regime, dim: value})) for regime in REGIMES}
-        for value, (mean, deviation) in printed.items()
-    ]
+    """Our errors along one axis, beside the mean and deviation that the paper prints."""
+    rows = []
+    for value, (mean, deviation) in printed.items():
+        errors = cube["mean_absolute_error"].sel({dim: value})
+        ours = {regime: spread(errors.sel(regime=regime)) for regime in REGIMES}
+        rows.append({dim: value, "paper": f"{mean:.3g} ± {deviation:.2g}", **ours})
     section.notes.append(TARGET_NOTE)
     caption = f"Mean absolute error in kW ± standard deviation, over {cube.sizes['run']} instances."
     section.table(section.name, caption, pd.DataFrame(rows))
@@ -73,14 +77,13 @@ def table2(section: Section) -> None:
 
 def fig7(section: Section) -> None:
     """Fig. 7: ten plants"""
-    options = {"solver_options": {"paper": {}, "strongest": STRONGEST}}
-    cube = colony_runs(
-        section, "fig7", options, runs=3, factory=scenarios.fleet, fixed={"intervals": section.pick(8, 96)}
-    )
+    fixed = {"intervals": section.pick(8, 96)}
+    cube = colony_runs(section, "fig7", _BOTH_COLONIES, runs=3, factory=scenarios.fleet, fixed=fixed)
     caption = "Fig. 7: ten different plants of 4 levels follow a joint, reachable target."
     with section.by_regime("fig7", caption, sharey=True) as columns:
         for regime, (ax,) in columns:
-            plots.convergence(cube, regime=regime, ax=ax).set(ylabel="distance to the target (kW)", ylim=(0, None))
+            plots.convergence(cube, regime=regime, ax=ax)
+            ax.set(ylabel="distance to the target (kW)", ylim=(0, None))
 
 
 def fig8(section: Section) -> None:
@@ -92,13 +95,14 @@ def fig8(section: Section) -> None:
         "fig8a": ("two price peaks", scenarios.two_peak_prices),
         "fig8b": ("cheap solar hours", scenarios.solar_prices),
     }
+    iterations = section.pick(5, 1000)
     for name, (day, prices) in days.items():
-        with section.by_regime(name, f"Fig. {name[3:]}: {day}.", 3, size=(4.6, 1.9), sharex=True) as columns:
+        caption = f"Fig. {name.removeprefix('fig')}: {day}."
+        with section.by_regime(name, caption, 3, size=(4.6, 1.9), sharex=True) as columns:
             for regime, axes in columns:
                 plant = scenarios.plant(regime, levels=4, initial_temperature=52)
                 goal = models.Profit(plant, prices(scenarios.hours_of(plant)))
-                budget: dict[str, Any] = {"iterations": section.pick(5, 1000), "seed": section.seed}
-                run = landscape.solvers.ant_colony(plant, goal, **budget, **STRONGEST)
+                run = landscape.solvers.ant_colony(plant, goal, iterations=iterations, seed=section.seed, **STRONGEST)
                 if run.stopped == "interrupted":
                     raise KeyboardInterrupt
                 draw_schedule(plant, schedule_table(plant, goal, run.schedule), axes)
@@ -120,26 +124,42 @@ def fig9(section: Section) -> None:
     section.judge(claims.backtracking_falls, by_levels)
 
 
+def _gaps_percent(section: Section, goal: Callable[..., Objective]) -> xr.DataArray:
+    """How far each run of both colonies ends from the proved optimum; NaN without a proof, or if that is 0."""
+    shared = {
+        "fixed": {"regime": "constrained", "levels": 4, "intervals": section.pick(12, 96)},
+        "objective": goal,
+        "walks": 0,
+        "runs": section.pick(2, 20),
+    }
+    name = f"gap_{goal.__name__}"
+    exact = section.stored(f"{name}_exact", landscape.sweep, scenarios.plant, {"solver": ["exact"]}, **shared)
+    colony = {"solver": "ant_colony", "solver_options": {"iterations": section.pick(5, 1000)}}
+    ants = section.stored(f"{name}_ants", landscape.sweep, scenarios.plant, _BOTH_COLONIES, **shared, **colony)
+    optimum = exact["objective"].where(exact["proved"] == 1).squeeze("solver", drop=True)
+    scale = abs(optimum).where(abs(optimum) > 1e-9)
+    return (100 * abs(ants["objective"] - optimum) / scale).round(3)
+
+
 def gap(section: Section) -> None:
     """Distance to the exact optimum"""
-    goals = {"heavy target": scenarios.heavy_target, "profit": scenarios.profit_day}
-    goals |= {"cost (Eq. 17)": scenarios.cost_day, "price shortfall (Eq. 18)": scenarios.shortfall_day}
-    fixed, rows = {"regime": "constrained", "levels": 4, "intervals": section.pick(12, 96)}, []
-    colonies = {"solver_options": {"paper": {}, "strongest": STRONGEST}}
+    goals: dict[str, Callable[..., Objective]] = {
+        "heavy target": scenarios.heavy_target,
+        "profit": scenarios.profit_day,
+        "cost (Eq. 17)": scenarios.cost_day,
+        "price shortfall (Eq. 18)": scenarios.shortfall_day,
+    }
+    rows = []
     for name, goal in goals.items():
-        shared = {"fixed": fixed, "objective": goal, "walks": 0, "runs": section.pick(2, 20)}
-        exact = section.stored(
-            f"gap_{goal.__name__}_exact", landscape.sweep, scenarios.plant, {"solver": ["exact"]}, **shared
-        )
-        budget = {"solver": "ant_colony", "solver_options": {"iterations": section.pick(5, 1000)}}
-        found = section.stored(
-            f"gap_{goal.__name__}_ants", landscape.sweep, scenarios.plant, colonies, **shared, **budget
-        )["objective"]
-        best = exact["objective"].where(exact["proved"] == 1).squeeze("solver", drop=True)
-        percent = (100 * abs(found - best) / abs(best).where(abs(best) > 1e-9)).round(3)
-        for kind, gaps in zip(percent["solver_options"].values, percent, strict=True):
-            figures = {"median gap (%)": gaps.median().item(), "worst gap (%)": gaps.max().item()}
-            rows.append({"objective": name, "solver": f"{kind} colony", **figures, "instances": gaps.count().item()})
+        for gaps in _gaps_percent(section, goal):
+            row = {
+                "objective": name,
+                "solver": f"{gaps['solver_options'].item()} colony",
+                "median gap (%)": gaps.median().item(),
+                "worst gap (%)": gaps.max().item(),
+                "instances": gaps.count().item(),
+            }
+            rows.append(row)
     section.notes.append(
         "Constrained plants with 4 levels. Gaps are to the optimum that the state graph proves; an instance whose "
         "optimum is 0 has no relative gap. Heavy targets ask for about twice the heat that the house takes."

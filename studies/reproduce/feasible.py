@@ -29,12 +29,10 @@ def share(section: Section) -> None:
     )
     with section.figure("share", caption, 1, 2) as axes:
         plots.metric(cube, "log10_share", "levels", ax=axes[0, 0])
-        plots.metric(near, "feasible_neighbours", "levels", ax=axes[0, 1]).set_ylabel(
-            "feasible share of the neighbours"
-        )
-    with section.by_regime(
-        "profile", "Where and why schedules of 3 levels end.", 3, size=(4.6, 2.1), sharex=True
-    ) as columns:
+        plots.metric(near, "feasible_neighbours", "levels", ax=axes[0, 1])
+        axes[0, 1].set_ylabel("feasible share of the neighbours")
+    caption = "Where and why schedules of 3 levels end."
+    with section.by_regime("profile", caption, 3, size=(4.6, 2.1), sharex=True) as columns:
         for regime, axes in columns:
             draw_profile(scenarios.plant(regime, **fixed), cube.sel(regime=regime, levels=3), axes)
     section.judge(claims.share_rises, cube)

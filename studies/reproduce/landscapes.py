@@ -13,6 +13,7 @@ INTERVAL_MINUTES = [1 / 6, 0.5, 1, 4 / 3, 2, 3, 5, 10, 15, 20, 30]
 
 
 def _walks(section: Section, walks: int | None = None) -> dict[str, int]:
+    """The number and length of the walks at this run's size."""
     return {"walks": walks or section.pick(20, 1000), "steps": section.pick(200, 2000)}
 
 
@@ -33,6 +34,7 @@ def over_interval_length(
 
 
 def _characteristics(section: Section, name: str, caption: str, cube: xr.Dataset, x: str, band: str = "ci") -> None:
+    """The paper's four panels: λ, M, and H at two sensitivities."""
     shown = [("correlation_length", 0), ("partial_information", 0), ("entropy", 0), ("entropy", 0.05)]
     with section.figure(name, caption, 2, 2) as axes:
         for ax, (metric, epsilon) in zip(axes.flat, shown, strict=True):
@@ -57,7 +59,8 @@ def fig1(section: Section) -> None:
 
 def fig2(section: Section) -> None:
     """Fig. 2: random hot water, and 30 levels"""
-    few, many = (over_length(section, name, hot_water="random", levels=n) for name, n in (("fig2a", 3), ("fig2b", 30)))
+    few = over_length(section, "fig2a", hot_water="random", levels=3)
+    many = over_length(section, "fig2b", hot_water="random", levels=30)
     section.notes.append(
         "The paper's caption gives 4 levels for Fig. 2a; 3 are used here, as in Fig. 1, so that only the hot "
         "water differs."

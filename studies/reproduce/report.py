@@ -10,14 +10,13 @@ from studies.reproduce.section import REGIMES, Section
 
 def claims_table(sections: list[Section]) -> pd.DataFrame:
     """A row for each claim and regime."""
-    names = ["claim", "verdict", "effect", "lower", "upper", "needs", "measure"]
-    rows = [
-        {"regime": regime} | {name: getattr(finding, name) for name in names}
-        for section in sections
-        for by_regime in section.findings
-        for regime, finding in by_regime.items()
-    ]
-    return pd.DataFrame(rows, columns=[names[0], "regime", *names[1:]])
+    details = ["verdict", "effect", "lower", "upper", "needs", "measure"]
+    rows = []
+    for section in sections:
+        for by_regime in section.findings:
+            for regime, finding in by_regime.items():
+                rows.append([finding.claim, regime, *(getattr(finding, name) for name in details)])
+    return pd.DataFrame(rows, columns=["claim", "regime", *details])
 
 
 def write_report(sections: list[Section], path: Path) -> None:

@@ -11,6 +11,15 @@ from landscape.problems.protocols import Powered
 
 REGIMES: dict[str, dict[str, Any]] = {"store only": {}, "constrained": {"min_on_minutes": 60, "min_off_minutes": 60}}
 
+# The heat and the holding time are those of a public configuration of the same 4.7 kW unit.
+REAL_PHYSICS = {
+    "loss_kw_per_kelvin": 0.002,
+    "min_power_kw": 1.5,
+    "min_heat_kw": 4.7,
+    "rated_heat_kw": 12.5,
+    "hold_minutes": 60,
+}
+
 
 class _Plants:
     """Factories of the default plant, with its labels."""
@@ -22,19 +31,22 @@ class _Plants:
         """The plant in one of the two regimes. `load` scales its house to that share of the rated heat on its day."""
         if load is not None:
             scale = load / default_load()
-            parameters |= {
-                name: scale * _usual().parameters[name] for name in ("annual_heating_kwh", "annual_hot_water_kwh")
-            }
+            for name in ("annual_heating_kwh", "annual_hot_water_kwh"):
+                parameters[name] = scale * _default_plant().parameters[name]
         return models.CHP(**REGIMES[regime], **parameters)
 
 
 plant = _Plants()
-_usual = functools.cache(lambda: models.CHP())
+
+
+@functools.cache
+def _default_plant() -> models.CHP:
+    return models.CHP()
 
 
 def default_load() -> float:
     """The default house's mean heat demand on the default day, over the plant's rated heat."""
-    return float(_usual().heat_demand_kw.mean() / _usual().parameters["rated_heat_kw"])
+    return float(_default_plant().heat_demand_kw.mean() / _default_plant().parameters["rated_heat_kw"])
 
 
 def fleet(regime: str, intervals: int = 96, plants: int = 10) -> models.Fleet:
@@ -62,7 +74,8 @@ def random_plant(number: int, intervals: int | None = None) -> models.CHP:
 def random_car(number: int, intervals: int = 96) -> models.Car:
     """A car whose trips take 15 to 35% of what it can charge before the first; all else follows from its number."""
     rng = np.random.default_rng(number)
-    power_kw, first_hour = float(rng.uniform(2.3, 7.4)), int(rng.integers(5, 9))
+    power_kw = float(rng.uniform(2.3, 7.4))
+    first_hour = int(rng.integers(5, 9))
     return models.Car(
         intervals,
         levels=int(rng.integers(2, 6)),
@@ -102,8 +115,12 @@ def solar_prices(hours: np.ndarray) -> np.ndarray:
 
 def heavy_target(model: Stepwise, rng: np.random.Generator) -> models.LoadBalancing:
     """A smooth target of 2.5 to 3.5 kW on average: about twice the heat that the house takes."""
-    wave = np.sin(2 * np.pi * (hours_of(model) * rng.integers(1, 4) / 24 + rng.random()))
-    return models.LoadBalancing(model, rng.uniform(2.5, 3.5) + rng.uniform(0.6, 1.2) * wave)
+    waves_a_day = rng.integers(1, 4)
+    phase = rng.random()
+    mean_kw = rng.uniform(2.5, 3.5)
+    amplitude_kw = rng.uniform(0.6, 1.2)
+    wave = np.sin(2 * np.pi * (hours_of(model) * waves_a_day / 24 + phase))
+    return models.LoadBalancing(model, mean_kw + amplitude_kw * wave)
 
 
 def flat_target(model: Stepwise, rng: np.random.Generator) -> models.LoadBalancing:
@@ -112,8 +129,11 @@ def flat_target(model: Stepwise, rng: np.random.Generator) -> models.LoadBalanci
 
 
 def _price_day(model: Stepwise, rng: np.random.Generator) -> np.ndarray:
-    hours, sunny = hours_of(model), rng.random()
-    noise = rng.normal(0, 0.005, int(hours[-1]) + 1)[hours.astype(int)]
+    """EUR/kWh for each interval: a random blend of the two price days, with noise that changes every hour."""
+    hours = hours_of(model)
+    sunny = rng.random()
+    hourly_noise = rng.normal(0, 0.005, int(hours[-1]) + 1)
+    noise = hourly_noise[hours.astype(int)]
     return sunny * solar_prices(hours) + (1 - sunny) * two_peak_prices(hours) + noise
 
 

@@ -26,6 +26,8 @@ Size = TypeVar("Size")
 
 @dataclass
 class Section:
+    """What a study is given to work with, and what it leaves for the report."""
+
     name: str
     title: str
     placement: Placement
@@ -40,13 +42,21 @@ class Section:
 
     def pick(self, quick: Size, default: Size, full: Size | None = None) -> Size:
         """The value for this run's size."""
-        return {"quick": quick, "default": default, "full": default if full is None else full}[self.size]
+        if self.size == "quick":
+            return quick
+        if self.size == "full" and full is not None:
+            return full
+        return default
+
+    def announce(self, note: str) -> None:
+        """Add a note that the terminal shows too."""
+        self.notes.append(note)
+        self.printed.append(note)
 
     def smaller(self, what: str) -> None:
         """Say that the default size is below the paper's."""
         if self.size == "default":
-            self.notes.append(f"Smaller than the paper: {what}. --full runs the paper's size.")
-            self.printed.append(self.notes[-1])
+            self.announce(f"Smaller than the paper: {what}. --full runs the paper's size.")
 
     def stored(
         self, name: str, function: Callable[..., xr.Dataset], *arguments: object, **settings: object
@@ -57,15 +67,16 @@ class Section:
             "overwrite": self.placement.overwrite,
             "workers": self.placement.workers,
         }
+        settings.setdefault("seed", self.seed)
         with progress_bar(name) as progress, warnings.catch_warnings(record=True) as caught:
-            cube = function(*arguments, **{"seed": self.seed, **settings}, **placement, progress=progress)
+            cube = function(*arguments, **settings, **placement, progress=progress)
         self.warnings += [f"{name}: {warning.message}" for warning in caught]
         return cube
 
     def sweep(
         self, name: str, grid: Mapping[str, object], factory: object = scenarios.plant, **settings: object
     ) -> xr.Dataset:
-        """A sweep in both regimes, with its summary beside the cube."""
+        """A sweep in both regimes, unless the grid names its own, with its summary beside the cube."""
         cube = self.stored(name, landscape.sweep, factory, {"regime": REGIMES, **grid}, **settings)
         write_csv(landscape.summarize(cube), self.placement.out / "cubes" / name / "summary.csv")
         return cube
@@ -77,6 +88,7 @@ class Section:
 
     @contextlib.contextmanager
     def figure(self, name: str, caption: str, rows: int, columns: int, **options: Any) -> Iterator[np.ndarray]:
+        """A grid of axes to draw on, which is saved for the report when the block ends."""
         with figures.figure(self.add_figure(name, caption), rows, columns, **options) as axes:
             yield axes
 
@@ -95,9 +107,14 @@ class Section:
         write_csv(table, self.placement.out / f"{name}.csv")
 
     def table(self, name: str, caption: str, table: pd.DataFrame) -> None:
+        """A table for the report, the terminal and a CSV file."""
         self.file(name, table)
         self.tables.append((caption, table))
 
     def judge(self, claim: Callable[..., Finding], *cubes: xr.Dataset, **options: float) -> None:
         """Test a claim in both regimes."""
-        self.findings.append({name: claim(*(cube.sel(regime=name) for cube in cubes), **options) for name in REGIMES})
+        by_regime = {}
+        for regime in REGIMES:
+            parts = [cube.sel(regime=regime) for cube in cubes]
+            by_regime[regime] = claim(*parts, **options)
+        self.findings.append(by_regime)

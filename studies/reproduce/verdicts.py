@@ -29,26 +29,58 @@ class Finding:
         """It holds if the whole 95% interval agrees, and fails if none of it does."""
         if self.lower > self.above and self.upper < self.below:
             return "holds"
-        return "fails" if self.upper <= self.above or self.lower >= self.below else "undecided"
+        if self.upper <= self.above or self.lower >= self.below:
+            return "fails"
+        return "undecided"
 
     @property
     def needs(self) -> str:
+        """The condition on the effect, as text."""
         return f"> {self.above:g}" if self.below == math.inf else f"< {self.below:g}"
 
 
+def _tail_share(count: int) -> float:
+    """The share of the resamples to cut off at each end, for a 95% interval from `count` walks or runs.
+
+    Resamples spread less than new samples would, so cutting 2.5% gives too narrow an interval. This is the share at
+    which normal data get Student's interval (the expanded percentile interval).
+    """
+    from scipy.special import ndtr, stdtrit
+
+    widening = math.sqrt(count / (count - 1))
+    return float(ndtr(widening * stdtrit(count - 1, 0.025)))
+
+
 def bootstrap(statistic: Callable[..., Any], *samples: np.ndarray) -> tuple[float, float, float]:
-    """The statistic and its 95% interval, which is NaN if the statistic is often undefined.
+    """The statistic and its 95% interval.
 
     The last axis of each sample runs over walks or runs. Those of one number share their random parts in all cells,
-    so they are resampled together.
+    so they are resampled together. The interval is NaN where the data cannot give one: if they are few, if the
+    statistic is often undefined, or if it never varies.
     """
     count = samples[0].shape[-1]
     picks = np.random.default_rng(0).integers(count, size=(RESAMPLES, count))
+    resampled = np.empty(RESAMPLES)
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore", RuntimeWarning)  # nothing defined
         effect = float(statistic(*samples))
-        again = np.array([statistic(*(sample[..., pick] for sample in samples)) for pick in picks], float)
-    if count < FEWEST_REPLICATES or not math.isfinite(effect) or np.isfinite(again).mean() < 0.975:
-        return effect if math.isfinite(effect) else math.nan, math.nan, math.nan
-    lower, upper = np.quantile(again[np.isfinite(again)], [0.025, 0.975])
+        for number, pick in enumerate(picks):
+            resampled[number] = statistic(*(sample[..., pick] for sample in samples))
+
+    if not math.isfinite(effect):
+        return math.nan, math.nan, math.nan
+    defined = resampled[np.isfinite(resampled)]
+    if count < FEWEST_REPLICATES or defined.size < 0.975 * RESAMPLES or np.ptp(defined) == 0:
+        return effect, math.nan, math.nan
+    tail = _tail_share(count)
+    lower, upper = np.quantile(defined, [tail, 1 - tail])
     return effect, float(lower), float(upper)
+
+
+def with_interval(value: float, lower: float, upper: float, spec: str = ".2f") -> str:
+    """A value and its interval for a table; a dash stands for what is undefined."""
+    if math.isnan(value):
+        return "–"
+    if math.isnan(lower):
+        return f"{value:{spec}} [–]"
+    return f"{value:{spec}} [{lower:{spec}}, {upper:{spec}}]"

@@ -1,10 +1,11 @@
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.stats
 import xarray as xr
 
 from studies.reproduce import claims, scenarios
-from studies.reproduce.claims_map import conclusion
+from studies.reproduce.claims_map import conclusion, where_the_jump_holds
 from studies.reproduce.verdicts import Finding, bootstrap
 
 LENGTHS, MINUTES = {"intervals": [10, 20, 30]}, {"interval_minutes": [1, 2, 3, 30]}
@@ -49,15 +50,18 @@ def test_each_claim_can_hold_fail_and_be_undecided(name):
     assert [finding(value).verdict for value in inputs] == ["holds", "fails", "undecided"]
 
 
-def test_no_backtracks_at_all_is_no_growth_and_no_growth_rate():
+def test_runs_without_any_backtrack_give_no_interval_and_no_growth_rate():
     none = made_up(LENGTHS, [0, 0, 0], 0)
-    assert claims.backtracking_grows(none).verdict == "fails"
+    growth = claims.backtracking_grows(none)
+    assert (growth.effect, growth.verdict) == (0, "undecided")
     assert claims.backtracking_is_subexponential(none).verdict == "undecided"
 
 
 def test_an_infeasible_result_loses_however_low_its_error():
     rival = made_up(LENGTHS, [0, 0, 0]).assign(feasible=lambda cube: 0 * cube.feasible)
-    assert claims.ants_beat_cma(BASE, rival).effect == 1
+    found = claims.ants_beat_cma(BASE, rival)
+    fewest_wins = scipy.stats.binomtest(100, 100).proportion_ci().low
+    assert (found.effect, found.lower, found.upper) == pytest.approx((1, 2 * fewest_wins - 1, 1))
 
 
 def test_the_bootstrap_matches_the_standard_error_and_needs_enough_data():
@@ -65,6 +69,20 @@ def test_the_bootstrap_matches_the_standard_error_and_needs_enough_data():
     _, lower, upper = bootstrap(np.mean, values)
     assert upper - lower == pytest.approx(2 * 1.96 * values.std() / 20, rel=0.1)
     assert Finding("", "", *bootstrap(np.mean, np.ones(3)), above=0).verdict == "undecided"
+
+
+def test_the_bootstrap_of_few_runs_is_as_wide_as_students_interval():
+    values = scipy.stats.norm.ppf((np.arange(12) + 0.5) / 12)
+    expected = scipy.stats.ttest_1samp(values, 0).confidence_interval()
+    _, lower, upper = bootstrap(np.mean, values)
+    assert upper - lower == pytest.approx(expected.high - expected.low, rel=0.07)
+
+
+def test_the_scan_names_the_starts_from_which_the_jump_holds():
+    starts = {"initial_temperature": [62, 63, 64], "verdict": ["fails", "holds", "holds"]}
+    verdicts = pd.DataFrame({"regime": "store only", "claim": claims.JUMP, **starts})
+    assert where_the_jump_holds(verdicts).endswith("a start of 63, 64 °C (store only).")
+    assert "none" in where_the_jump_holds(verdicts.head(1))
 
 
 def test_a_house_is_scaled_to_its_load():
