@@ -10,23 +10,39 @@ import models
 from studies.benchmarks.timing import Row, agree, faster, race
 
 
+def _entropy(tokens: np.ndarray) -> np.ndarray:
+    """H of each row of tokens −1, 0 and 1."""
+    pairs = 3 * tokens[:, :-1] + tokens[:, 1:]
+    unequal_pairs = (-3, -2, -1, 1, 2, 3)
+    counts = np.array([np.count_nonzero(pairs == code, axis=1) for code in unequal_pairs])
+    shares = counts / pairs.shape[1]
+    logs = np.log(np.where(shares > 0, shares, 1))
+    return -(shares * logs).sum(axis=0) / np.log(6)
+
+
+def _partial_information(tokens: np.ndarray) -> np.ndarray:
+    """M of each row. The tokens that are not 0 of all rows are laid end to end, and their slopes are counted."""
+    moving = tokens != 0
+    counts = np.count_nonzero(moving, axis=1)
+    row_starts = (np.cumsum(counts) - counts)[counts > 0]
+    begins_slope = np.diff(tokens[moving], prepend=np.int8(0)) != 0
+    begins_slope[row_starts] = True
+    slopes = np.zeros(len(tokens))
+    slopes[counts > 0] = np.add.reduceat(begins_slope, row_starts, dtype=np.int64)
+    return slopes / tokens.shape[1]
+
+
 def numpy_curves(series: np.ndarray, epsilons: np.ndarray) -> np.ndarray:
     """H and M as (2, walk, epsilon), vectorised over the walks."""
-    changes, found = np.diff(series), np.empty((2, len(series), epsilons.size))
-    sizes, signs = np.abs(changes), np.sign(changes).astype(np.int8)
+    changes = np.diff(series)
+    sizes = np.abs(changes)
+    signs = np.sign(changes).astype(np.int8)
+    curves = np.empty((2, len(series), epsilons.size))
     for index, epsilon in enumerate(epsilons):
         tokens = signs * (sizes > epsilon + 1e-12)
-        pairs = 3 * tokens[:, :-1] + tokens[:, 1:]
-        shares = np.array([np.count_nonzero(pairs == code, axis=1) for code in (-3, -2, -1, 1, 2, 3)]) / pairs.shape[1]
-        found[0, :, index] = -(shares * np.log(np.where(shares > 0, shares, 1))).sum(axis=0) / np.log(6)
-        moving = tokens != 0
-        kept, counts = tokens[moving], np.count_nonzero(moving, axis=1)
-        firsts = (np.cumsum(counts) - counts)[counts > 0]
-        begins_slope = np.diff(kept, prepend=np.int8(0)) != 0
-        begins_slope[firsts] = True
-        found[1, :, index] = 0
-        found[1, counts > 0, index] = np.add.reduceat(begins_slope, firsts, dtype=np.int64) / tokens.shape[1]
-    return found
+        curves[0, :, index] = _entropy(tokens)
+        curves[1, :, index] = _partial_information(tokens)
+    return curves
 
 
 def our_curves(series: np.ndarray, epsilons: np.ndarray) -> np.ndarray:
@@ -38,21 +54,26 @@ def orivex_features(series: np.ndarray) -> np.ndarray:
     """The highest H and M(0) of each series, from whole H and M curves. At x = 0, 1, 2, … its tour is our walk."""
     import orivex
 
-    x, names = np.arange(series.shape[1], dtype=float)[:, None], ["ic.h_max", "ic.m0", "ic.eps_ratio"]
-    samples = (orivex.LandscapeSample(x, values, [0], x[-1]) for values in series)
-    results = (orivex.compute(sample, names, y_normalization=None).values for sample in samples)
-    return np.array([[result[name].value for name in names[:2]] for result in results])
+    x = np.arange(series.shape[1], dtype=float)[:, None]
+    found = []
+    for values in series:
+        sample = orivex.LandscapeSample(x, values, [0], x[-1])
+        features = orivex.compute(sample, ["ic.h_max", "ic.m0", "ic.eps_ratio"], y_normalization=None).values
+        found.append([features["ic.h_max"].value, features["ic.m0"].value])
+    return np.array(found)
 
 
 def rows() -> Iterator[Row]:
+    """The metrics of one cell's 1000 walks."""
     try:
         from orivex.features.information_content import EPSILON
         from statsmodels.tsa.stattools import acf
     except ImportError as error:
         raise ImportError('the rivals are missing: run "pip install orivex statsmodels"') from error
 
-    series, epsilons = landscape.sample(models.CHP()).to_numpy(), np.linspace(0, 0.5, 32)
-    ours, theirs, found, expected = race(*(partial(curves, series, epsilons) for curves in (our_curves, numpy_curves)))
+    series = landscape.sample(models.CHP()).to_numpy()
+    epsilons = np.linspace(0, 0.5, 32)
+    ours, theirs, found, expected = race(partial(our_curves, series, epsilons), partial(numpy_curves, series, epsilons))
     agree("H and M", found, expected)
     yield faster("H and M at 32 ε", ours, "NumPy", theirs)
 
@@ -60,7 +81,10 @@ def rows() -> Iterator[Row]:
         partial(our_curves, series, EPSILON), partial(orivex_features, series), rounds=1
     )
     tokens = series.shape[1] - 1
-    agree("orivex", [found[0].max(axis=1), (found[1, :, 0] * tokens - 1) / (tokens - 1)], expected.T)
+    highest_entropy = found[0].max(axis=1)
+    slopes = found[1, :, 0] * tokens
+    turning_share = (slopes - 1) / (tokens - 1)  # orivex counts the turns between slopes
+    agree("orivex", [highest_entropy, turning_share], expected.T)
     yield faster("H and M at 1001 ε", ours, "orivex, which also builds a tour", theirs)
 
     ours, theirs, found, expected = race(

@@ -1,4 +1,4 @@
-"""Optima networks against GraphFLA, and samples against orivex: time and peak memory, each side in its own process."""
+"""Optima networks against GraphFLA, and samples against orivex: time and peak memory, each in a process of its own."""
 
 import math
 import os
@@ -12,38 +12,44 @@ import numpy as np
 
 import models
 from landscape.support.limits import format_bytes
-from studies.benchmarks import sides
+from studies.benchmarks import contenders
+from studies.benchmarks.contenders import Arrays
 from studies.benchmarks.timing import Row, agree, faster
 
 GRAPHFLA_PYTHON = "GRAPHFLA_PYTHON"  # GraphFLA needs igraph, which is GPL, so it may live in an environment of its own
 
 
-def _run(side: str, given: sides.Arrays, python: str = sys.executable, rounds: int = 1) -> sides.Arrays:
-    """The fastest of some rounds. Imports are not timed, but count in the memory."""
+def _run(contender: str, given: Arrays, python: str = sys.executable, rounds: int = 1) -> Arrays:
+    """The answers, seconds and memory of the fastest round. Imports are not timed, but count in the memory."""
+    outcomes = []
     with tempfile.TemporaryDirectory() as folder:
-        source, result, found = Path(folder, "given.npz"), Path(folder, "found.npz"), []
+        source = Path(folder, "given.npz")
+        result = Path(folder, "found.npz")
         np.savez(source, allow_pickle=False, **given)
+        command = [python, "-P", contenders.__file__, contender, str(source), str(result)]
         for _ in range(rounds):
-            done = subprocess.run([python, "-P", sides.__file__, side, source, result], capture_output=True, text=True)
+            done = subprocess.run(command, capture_output=True, text=True)
             if done.returncode:
-                raise ValueError(f"the benchmark's side {side} failed: {done.stderr.strip()[-500:]}")
+                raise ValueError(f"the benchmark's {contender} failed: {done.stderr.strip()[-500:]}")
             with np.load(result) as stored:
-                found.append(dict(stored))
-    return min(found, key=lambda one: float(one["seconds"]))
+                outcomes.append(dict(stored))
+    return min(outcomes, key=lambda outcome: float(outcome["seconds"]))
 
 
-def _memory(side: sides.Arrays) -> str:
-    return format_bytes(int(side["peak_bytes"]))
+def _memory(outcome: Arrays) -> str:
+    return format_bytes(int(outcome["peak_bytes"]))
 
 
 def network_rows(n: int = 18, k: int = 4) -> Iterator[Row]:
     """Our time includes evaluating all points; GraphFLA is given their values."""
-    python, work = os.environ.get(GRAPHFLA_PYTHON, sys.executable), f"optima network of NK({n}, {k})"
+    python = os.environ.get(GRAPHFLA_PYTHON, sys.executable)
+    work = f"optima network of NK({n}, {k})"
     if subprocess.run([python, "-P", "-c", "import graphfla"], capture_output=True).returncode:
         remedy = f"not run: install graphfla, or set {GRAPHFLA_PYTHON} to a Python that has it"
         yield Row(work, math.nan, "GraphFLA", math.nan, remedy)
         return
-    bits = (np.arange(2**n)[:, None] >> np.arange(n)[::-1] & 1).astype(np.int8)
+    shifts = np.arange(n)[::-1]
+    bits = ((np.arange(2**n)[:, None] >> shifts) & 1).astype(np.int8)
     values = np.concatenate([models.NK(n, k)(part) for part in np.array_split(bits, 16)])
     ours = _run("our_network", {"n": np.array(n), "k": np.array(k)}, rounds=3)
     theirs = _run("graphfla_network", {"bits": bits, "values": values}, python, rounds=3)
@@ -61,9 +67,12 @@ def sample_row(count: int, dimension: int, with_rival: bool = True) -> Row:
     from orivex.features.information_content import EPSILON
 
     points = np.random.default_rng(0).uniform(-5, 5, (count, dimension))
-    points[: count // 100] = points[-(count // 100) :]
-    given = {"points": points, "values": (points**2 - 10 * np.cos(2 * np.pi * points)).sum(axis=1), "epsilons": EPSILON}
-    work, ours = f"metrics of {count:,} points in {dimension} dimensions", _run("our_points", given)
+    repeats = count // 100
+    points[:repeats] = points[-repeats:]
+    values = (points**2 - 10 * np.cos(2 * np.pi * points)).sum(axis=1)
+    given = {"points": points, "values": values, "epsilons": EPSILON}
+    work = f"metrics of {count:,} points in {dimension} dimensions"
+    ours = _run("our_points", given)
     if not with_rival:
         return Row(work, float(ours["seconds"]), "nothing", math.nan, f"peak memory {_memory(ours)}")
     theirs = _run("orivex_points", given)
@@ -73,6 +82,7 @@ def sample_row(count: int, dimension: int, with_rival: bool = True) -> Row:
 
 
 def rows() -> Iterator[Row]:
+    """One network, and three samples of points."""
     yield from network_rows()
     yield sample_row(100_000, 2)
     yield sample_row(20_000, 50)

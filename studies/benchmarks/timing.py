@@ -1,4 +1,4 @@
-"""Timing, and the check that both sides did the same work."""
+"""Timing, and the check that both contenders did the same work."""
 
 import time
 from collections.abc import Callable
@@ -8,6 +8,8 @@ import numpy as np
 
 
 class Row(NamedTuple):
+    """A line of the printed table: our work and time, and what it is set against."""
+
     work: str
     seconds: float
     against: str
@@ -16,14 +18,21 @@ class Row(NamedTuple):
 
 
 def race(ours: Callable[[], Any], theirs: Callable[[], Any], *, rounds: int = 5) -> tuple[float, float, Any, Any]:
-    """The best times and the results. Turns alternate, so that a busy machine slows both; ours is warmed up first."""
+    """Our best time, their best time, our result and theirs.
+
+    Turns alternate, so that a busy machine slows both. Ours is warmed up first.
+    """
     ours()
-    seconds, results = np.empty((rounds, 2)), [None, None]
-    for turn, side in np.ndindex(rounds, 2):
+    our_seconds = []
+    their_seconds = []
+    for _ in range(rounds):
         started = time.perf_counter()
-        results[side] = (ours, theirs)[side]()
-        seconds[turn, side] = time.perf_counter() - started
-    return seconds[:, 0].min(), seconds[:, 1].min(), results[0], results[1]
+        our_result = ours()
+        handed_over = time.perf_counter()
+        their_result = theirs()
+        their_seconds.append(time.perf_counter() - handed_over)
+        our_seconds.append(handed_over - started)
+    return min(our_seconds), min(their_seconds), our_result, their_result
 
 
 def faster(work: str, ours: float, rival: str, theirs: float) -> Row:
@@ -34,10 +43,12 @@ def faster(work: str, ours: float, rival: str, theirs: float) -> Row:
 def agree(work: str, ours: Any, theirs: Any, tolerance: float = 1e-9) -> None:
     """Refuse to report a ratio for different answers."""
     if not np.allclose(ours, theirs, rtol=0, atol=tolerance, equal_nan=True):
-        raise ValueError(f"the answers differ for {work}, by up to {np.nanmax(np.abs(np.subtract(ours, theirs))):g}")
+        largest = np.nanmax(np.abs(np.subtract(ours, theirs)))
+        raise ValueError(f"the answers differ for {work}, by up to {largest:g}")
 
 
 def agree_in_mean(work: str, ours: np.ndarray, theirs: np.ndarray) -> None:
-    """For sides with different random numbers: paired values differ by less than five standard errors."""
+    """For contenders with different random numbers: paired values differ by less than five standard errors."""
     differences = ours - theirs
-    agree(work, differences.mean(), 0, 5 * differences.std(ddof=1) / np.sqrt(differences.size))
+    standard_error = differences.std(ddof=1) / np.sqrt(differences.size)
+    agree(work, differences.mean(), 0, 5 * standard_error)

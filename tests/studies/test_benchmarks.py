@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-import landscape
-from studies.benchmarks import ants, exact, metrics, timing, walks
+from studies.benchmarks import ants, dynamic_program, metrics, timing, walks
 from studies.reproduce import scenarios
+from tests import reference
 
 
 @pytest.mark.parametrize("regime", scenarios.REGIMES)
@@ -30,6 +30,11 @@ def test_different_answers_are_refused():
         timing.agree_in_mean("work", np.array([1.0, 1.1, 0.9]), np.zeros(3))
 
 
-def test_resampling_estimates_the_share():
-    plant = scenarios.plant("store only", intervals=12, initial_temperature=68)
-    assert exact.resampled_log10_share(plant) == pytest.approx(landscape.state_graph(plant).log10_share, abs=0.01)
+@pytest.mark.parametrize("regime", scenarios.REGIMES)
+def test_the_dynamic_program_finds_the_best_of_all_schedules(regime):
+    plant = scenarios.plant(regime, intervals=7, levels=4, initial_temperature=68)
+    profits = np.random.default_rng(0).normal(size=(7, 4)) + np.arange(4)
+    schedules = reference.all_schedules(7, 4)
+    feasible = schedules[plant(schedules) == 1]
+    expected = profits[np.arange(7), feasible].sum(axis=1).max()
+    assert dynamic_program.best_profit(plant, profits, "ForwardRecursion") == pytest.approx(expected)
