@@ -9,8 +9,8 @@ import numpy as np
 import xarray as xr
 
 from landscape.cubes.columns import Columns
+from landscape.metrics.labels import INNER_DIMENSIONS, WITHIN_CELL, describe
 from landscape.support.fingerprint import fingerprint
-from landscape.support.labels import INNER_DIMENSIONS, WITHIN_CELL, describe
 from landscape.support.version import FORMAT_VERSION, __version__
 
 

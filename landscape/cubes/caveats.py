@@ -1,13 +1,12 @@
 """What a reader must know before trusting a cube's numbers."""
 
-import warnings
-
 import xarray as xr
 
 from landscape.cubes.footnotes import infeasible_runs
 from landscape.cubes.network_caveats import network_caveats
 from landscape.cubes.share_caveats import share_caveats
 from landscape.cubes.walk_caveats import walk_caveats
+from landscape.support.warn import warn
 
 
 def caveats(cube: xr.Dataset) -> list[str]:
@@ -18,4 +17,4 @@ def caveats(cube: xr.Dataset) -> list[str]:
 def warn_of_caveats(cube: xr.Dataset) -> None:
     """Give each caveat as a warning."""
     for caveat in caveats(cube):
-        warnings.warn(caveat, stacklevel=4)
+        warn(caveat)

@@ -9,7 +9,7 @@ import xarray as xr
 
 from landscape.cubes.assemble import as_json
 from landscape.cubes.storage import load, swept
-from landscape.support.labels import describe
+from landscape.metrics.labels import describe
 
 
 def _provenance(cube: xr.Dataset) -> dict[str, object]:
@@ -96,6 +96,7 @@ def combine(cubes: Iterable[xr.Dataset | str | os.PathLike[str]]) -> xr.Dataset:
         raise ValueError("the cubes hold different results for the same cell") from error
     for name in map(str, cube.variables):  # as in one sweep, a label that the parts do not share gives way
         if len({str(part[name].attrs) for part in parts if name in part.variables}) > 1:
+            cube[name].attrs.pop("subject", None)
             cube[name].attrs |= describe(name)
     failed = [part.attrs["failed_cells"] for part in parts if "failed_cells" in part.attrs]
     cube = cube.assign_attrs({"axis_values": as_json(axis_values)} if axis_values else {})

@@ -7,27 +7,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from landscape.cubes.headlines import own_metrics
 from landscape.cubes.selection import varied
 from landscape.cubes.storage import swept
-from landscape.cubes.summary import own_metrics
+from landscape.metrics.catalogue import RESULTS
 from landscape.support.checks import one_of, whole
 from landscape.support.streams import check_seed
 
 _WAYS = ("value", "neighbour", "kind", "steps", "solver")
-PREDICTORS = (
-    "correlation_length",
-    "correlation_time",
-    "entropy",
-    "partial_information",
-    "density_basin",
-    "first_entropic_measure",
-    "information_stability",
-    "mean_value",
-    "feasible_neighbours",
-    "log10_share",
-    "hardness",
-    "schedule_length",
-)
+PREDICTORS = [name for name, result in RESULTS.items() if result.predictor]
 
 
 def by_setting(cube: xr.Dataset) -> Iterator[tuple[dict[str, object], xr.Dataset]]:

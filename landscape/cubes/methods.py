@@ -156,7 +156,7 @@ def methods(cube: xr.Dataset) -> str:
     if "network_is_exact" in cube:
         exact = (cube["network_is_exact"] != 0).all()
         how = "by enumerating the space" if exact else "by sampling wherever the space was too large to enumerate"
-        sentences.append(f"Local optima {network_subject(cube)} were found {how}.")
+        sentences.append(f"Local optima of {network_subject(cube)} were found {how}.")
     if "log10_share" in cube:
         sentences.append(_share(cube, settings))
     if "of_one_instance" in cube and (cube["of_one_instance"] == 1).any():

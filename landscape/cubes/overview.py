@@ -8,31 +8,19 @@ import pandas as pd
 import xarray as xr
 
 from landscape.cubes.footnotes import footnotes, lower_bounds
+from landscape.cubes.headlines import metric_names
+from landscape.cubes.records import record_of
 from landscape.cubes.selection import epsilon_of, long_name, tied_to, value_texts, varied
 from landscape.cubes.storage import swept
 from landscape.cubes.summary import (
     BLIND,
     blind_for,
     blind_marks,
-    headlines,
     replicate_dimension,
-    single_numbers,
     statistics,
 )
-from landscape.support.checks import one_of
 
 DAGGER, UNDEFINED = "†", "–"
-_SYMBOLS = {
-    "correlation_length": "λ",
-    "correlation_time": "τ",
-    "entropy": "H",
-    "partial_information": "M",
-    "density_basin": "h",
-    "information_stability": "ε*",
-    "feasibility_ratio": "feasible",
-    "feasible": "feasible runs",
-    "log10_share": "log₁₀ share",
-}
 
 
 def shown(value: object) -> str:
@@ -63,18 +51,6 @@ def estimate(mean: float, lower: float, upper: float) -> str:
     return f"{rounded(mean)} ± {rounded(margin)}"
 
 
-def metric_names(cube: xr.Dataset, metrics: str | Sequence[str] | None) -> list[str]:
-    """The chosen metrics, or else the main ones; each has one number for a walk, run or cell."""
-    names = headlines(cube) if metrics is None else [metrics] if isinstance(metrics, str) else list(metrics)
-    if not names:
-        raise ValueError("there is no metric to show")
-    for name in names:
-        if one_of("variable", name, map(str, cube.data_vars)) not in single_numbers(cube):
-            inner = [dim for dim in cube[name].dims if dim not in (*swept(cube), "walk", "run", "epsilon")]
-            raise ValueError(f"{name} is a curve over {inner[0]}; select one value of {inner[0]}")
-    return names
-
-
 def _cells(cube: xr.Dataset, as_text: bool) -> pd.DataFrame:
     """A row for each cell, with the values of the parameters that vary."""
     parameters = varied(cube)
@@ -103,7 +79,7 @@ def overview(cube: xr.Dataset, metrics: str | Sequence[str] | None = None) -> tu
     table, names = _cells(cube, as_text=True), metric_names(cube, metrics)
     meanings, any_blind, any_absent, any_uneven = [], False, False, False
     for name, epsilon, rows in _by_metric(cube, names):
-        title = _SYMBOLS.get(name, name) + epsilon
+        title = (record_of(cube, name).symbol or name) + epsilon
         title += " (result)" * (title in table)
         table[title] = [
             "≥ " * row.bounded + estimate(row.mean, row.ci_lower, row.ci_upper) + DAGGER * row.blind_

@@ -3,18 +3,19 @@
 import datetime
 import re
 from collections.abc import Mapping
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from landscape.cubes.records import record_of
 from landscape.cubes.storage import swept
 from landscape.support.checks import one_of
 
 Labelled = TypeVar("Labelled", xr.Dataset, xr.DataArray)
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?([+-]\d\d:\d\d|Z)?)?")
-_OVER_EPSILON = ("entropy", "partial_information", "number_of_optima", "density_basin")
+_MOST_TIED_NAMED = 2
 
 
 def varied(cube: xr.Dataset | xr.DataArray) -> list[str]:
@@ -32,88 +33,119 @@ def moments(axis: xr.DataArray) -> list[datetime.datetime] | None:
     values = np.atleast_1d(axis.values)
     if values.dtype.kind == "M":
         return list(pd.DatetimeIndex(values).to_pydatetime())
-    if values.dtype.kind in "UOT" and all(_ISO_DATE.fullmatch(str(value)) for value in values):
-        try:
-            return [datetime.datetime.fromisoformat(str(value)) for value in values]
-        except ValueError:
-            return None
-    return None
+    if values.dtype.kind not in "UOT":
+        return None
+    texts = [str(value) for value in values]
+    if not all(_ISO_DATE.fullmatch(text) for text in texts):
+        return None
+    try:
+        return [datetime.datetime.fromisoformat(text) for text in texts]
+    except ValueError:  # such as month 13
+        return None
 
 
 def _distinct(values: np.ndarray, forms: list[str]) -> list[str]:
     """The values in the first of the formats that tells them apart."""
-    written = ([format(value, form) for value in values] for form in forms)
-    return next((texts for texts in written if len(set(texts)) == len(set(values))), list(map(str, values)))
+    for form in forms:
+        texts = [format(value, form) for value in values]
+        if len(set(texts)) == len(set(values)):
+            return texts
+    return [str(value) for value in values]
 
 
 def value_texts(axis: xr.DataArray) -> list[str]:
     """Each value of a coordinate as a reader would write it: dates without a midnight, numbers without noise."""
+    times = moments(axis)
+    if times:
+        all_at_midnight = all(time.time() == datetime.time() for time in times)
+        form = "%Y-%m-%d" if all_at_midnight else "%Y-%m-%d %H:%M"
+        return _distinct(np.array(times), [form])
     values = np.atleast_1d(axis.values)
-    if times := moments(axis):
-        timed = any(time.time() != datetime.time() for time in times)
-        return _distinct(np.array(times), ["%Y-%m-%d %H:%M" if timed else "%Y-%m-%d"])
     if values.dtype.kind == "f":
-        return _distinct(values, [".4g", ".8g"] if (np.abs(values) < 1e4).all() else [".8g"])
-    return list(map(str, values))
+        fit_four_digits = (np.abs(values) < 1e4).all()
+        return _distinct(values, [".4g", ".8g"] if fit_four_digits else [".8g"])
+    return [str(value) for value in values]
 
 
 def long_name(values: xr.DataArray, with_units: bool = True) -> str:
     """The long name, and the unit if there is one."""
-    name, units = str(values.attrs.get("long_name", values.name)), str(values.attrs.get("units", "1"))
-    return name if units in ("1", "") or not with_units else f"{name} ({units})"
+    name = str(values.attrs.get("long_name", values.name))
+    units = str(values.attrs.get("units", "1"))
+    if with_units and units not in ("1", ""):
+        return f"{name} ({units})"
+    return name
 
 
 def epsilon_of(cube: xr.Dataset, name: str) -> str:
     """The selected or smallest ε, for a variable that depends on ε; otherwise nothing."""
-    # Once one ε is selected, xarray hangs it on every variable, so only the name tells.
-    depends = "epsilon" in cube[name].dims or (name in _OVER_EPSILON and "epsilon" in cube.coords)
-    return value_texts(cube["epsilon"])[0] if depends else ""
+    # Once one ε is selected, xarray hangs it on every variable, so only the record tells.
+    was_selected = record_of(cube, name).over_epsilon and "epsilon" in cube.coords
+    if was_selected or "epsilon" in cube[name].dims:
+        return value_texts(cube["epsilon"])[0]
+    return ""
 
 
 def tied_to(cube: xr.Dataset | xr.DataArray, dim: str) -> list[str]:
     """The parameters that move together with an axis."""
-    return [str(name) for name, coordinate in cube.coords.items() if coordinate.dims == (dim,) and name != dim]
+    along_axis = [str(name) for name, coordinate in cube.coords.items() if coordinate.dims == (dim,)]
+    return [name for name in along_axis if name != dim]
 
 
 def axis_words(cube: xr.Dataset | xr.DataArray, dim: str, with_units: bool = True) -> tuple[str, list[str]]:
     """The title of an axis and the text of each value. Tied parameters are named too, if there are one or two."""
-    title, texts, tied = long_name(cube[dim], with_units), value_texts(cube[dim]), tied_to(cube, dim)
-    if not 0 < len(tied) <= 2:
-        return title, texts
-    titles = [title, *(long_name(cube[name], with_units) for name in tied)]
-    columns = [texts, *(value_texts(cube[name]) for name in tied)]
-    if all(column == texts for column in columns):
-        return " and ".join(titles), texts
-    return " / ".join(titles), [" / ".join(row) for row in zip(*columns, strict=True)]
+    tied = tied_to(cube, dim)
+    names = [dim, *tied] if len(tied) <= _MOST_TIED_NAMED else [dim]
+    titles = [long_name(cube[name], with_units) for name in names]
+    columns = [value_texts(cube[name]) for name in names]
+    if all(column == columns[0] for column in columns):
+        return " and ".join(titles), columns[0]
+    texts = [" / ".join(row) for row in zip(*columns, strict=True)]
+    return " / ".join(titles), texts
 
 
 def position(cube: xr.Dataset | xr.DataArray, dim: str, value: object) -> int:
     """Where a value lies along an axis. It may be given as it is shown, or for a date in any of its forms."""
-    known, texts = cube[dim].values.tolist(), value_texts(cube[dim])
-    value = value.item() if isinstance(value, np.ndarray | xr.DataArray) else value
-    for candidates, wanted in ((known, value), (list(map(str, known)), str(value)), (texts, str(value))):
-        if wanted in candidates:
-            return list[object](candidates).index(wanted)
-    if (times := moments(cube[dim])) and isinstance(value, datetime.date | np.datetime64):
+    if isinstance(value, np.ndarray | xr.DataArray):
+        value = value.item()
+    known: list[object] = cube[dim].values.tolist()
+    if value in known:
+        return known.index(value)
+
+    shown = value_texts(cube[dim])
+    for texts in ([str(label) for label in known], shown):
+        if str(value) in texts:
+            return texts.index(str(value))
+
+    times = moments(cube[dim])
+    if times and isinstance(value, datetime.date | np.datetime64):
         on_the_clock = [time.replace(tzinfo=None) for time in times]
-        if (moment := pd.Timestamp(value).tz_localize(None)) in on_the_clock:
+        moment = pd.Timestamp(value).tz_localize(None)
+        if moment in on_the_clock:
             return on_the_clock.index(moment)
-    raise ValueError(f"the cube has no {dim}={value}; it has {', '.join(texts)}")
+    raise ValueError(f"the cube has no {dim}={value}; it has {', '.join(shown)}")
 
 
-def select(cube: xr.Dataset, selection: Mapping[str, object]) -> xr.Dataset:
+def axis_of(cube: xr.Dataset, name: str) -> str:
+    """The dimension along which a parameter moves: its own, or the one that it is tied to."""
+    for dim in swept(cube):
+        if name in tied_to(cube, dim):
+            return dim
+    return one_of("dimension", name, map(str, cube.dims))
+
+
+def select(cube: xr.Dataset, selection: Mapping[str, Any]) -> xr.Dataset:
     """The part with these values: for each dimension one value, several, or a slice."""
     if not isinstance(cube, xr.Dataset):
         raise ValueError(f"expected a cube, which is an xarray Dataset, got {type(cube).__name__}")
     if "epsilon" in cube.indexes and not cube.indexes["epsilon"].is_monotonic_increasing:
-        cube = cube.sortby("epsilon")  # release 1.0.0 stored mixed grids one after the other
+        cube = cube.sortby("epsilon")  # a stored cube may hold the grids of its cells one after the other
     for name, wanted in selection.items():
-        dim = next((dim for dim in swept(cube) if name in tied_to(cube, dim)), name)  # a tied parameter selects too
-        one_of("dimension", dim, map(str, cube.dims))
+        dim = axis_of(cube, name)
         if isinstance(wanted, slice):
-            cube = cube.sel({one_of("axis for a slice", name, [dim]): wanted})
-        elif np.ndim(wanted):  # type: ignore[arg-type]
-            cube = cube.isel({dim: [position(cube, name, value) for value in wanted]})  # type: ignore[attr-defined]
+            one_of("axis for a slice", name, [dim])
+            cube = cube.sel({dim: wanted})
+        elif np.ndim(wanted):
+            cube = cube.isel({dim: [position(cube, name, value) for value in wanted]})
         else:
             cube = cube.isel({dim: position(cube, name, wanted)})
         if cube.sizes.get(dim) == 0:

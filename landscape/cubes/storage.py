@@ -5,8 +5,8 @@ from pathlib import Path
 
 import xarray as xr
 
+from landscape.metrics.labels import INNER_DIMENSIONS, WITHIN_CELL
 from landscape.support.atomic import prepared, replacing
-from landscape.support.labels import INNER_DIMENSIONS, WITHIN_CELL
 from landscape.support.limits import check_memory
 from landscape.support.version import FORMAT_VERSION
 

@@ -4,60 +4,22 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from landscape.cubes.headlines import headlines, single_numbers  # noqa: F401
 from landscape.cubes.padding import measured
 from landscape.cubes.storage import swept
 from landscape.cubes.walk_caveats import blind_cells
 from landscape.support.checks import one_of, real
-from landscape.support.labels import LABELS
 
 _SUMMARISED_DIMENSIONS = ("epsilon", "lag")
 # Curves and series that are too long for a table, and bounds that belong to another variable.
 _UNSUMMARISED_DIMENSIONS = {"step", "example_step", "iteration", "interval", "quantile", "ci_bound", "element"}
 COLUMNS = ("mean", "std", "ci_lower", "ci_upper", "defined", "total")
 BLIND = "no walk saw the end of the horizon"
-_HEADLINES = (
-    "correlation_length",
-    "entropy",
-    "partial_information",
-    "walk_length",
-    "final_value",
-    "feasibility_ratio",
-    "fitness_distance_correlation",
-    "dispersion",
-    "backtracks",
-    "objective",
-    "feasible",
-    "log10_share",
-    "local_optima",
-    "funnels",
-    "feasible_islands",
-)
 
 
 def replicate_dimension(values: xr.DataArray) -> str | None:
     """The dimension `walk` or `run`, if the variable has one."""
     return next((dim for dim in ("walk", "run") if dim in values.dims), None)
-
-
-def single_numbers(cube: xr.Dataset) -> list[str]:
-    """The variables with one number for each walk, run or cell, at each ε if they depend on it."""
-    allowed = {*swept(cube), "walk", "run", "epsilon"}
-    return [str(name) for name, values in cube.data_vars.items() if set(values.dims) <= allowed]
-
-
-def own_metrics(cube: xr.Dataset) -> list[str]:
-    """The variables that users' functions made."""
-    own = (name for name in single_numbers(cube) if name.removesuffix("_") not in LABELS or f"{name}_" in cube)
-    return [name for name in own if "walk" in cube[name].dims]
-
-
-def headlines(cube: xr.Dataset) -> list[str]:
-    """The variables worth a first look, users' own among them."""
-    numbers = single_numbers(cube)
-    names = [name for name in (*_HEADLINES, *own_metrics(cube)) if name in numbers]
-    # Only solvers without ants have no backtracks, and most are always feasible. Other undefined values are shown.
-    dull = {"backtracks": lambda values: values.isnull().all(), "feasible": lambda values: not (values == 0).any()}
-    return [name for name in names if name not in dull or not dull[name](cube[name])] or numbers[:4]
 
 
 def blind_for(cube: xr.Dataset, name: str) -> xr.DataArray | None:

@@ -1,119 +1,119 @@
 """Where a cube's walks cannot support its numbers."""
 
-import json
 from collections.abc import Iterator
 
-import numpy as np
 import xarray as xr
 
-from landscape.cubes.selection import value_texts
+from landscape.cubes.records import built_in, setting, steps_of
+from landscape.cubes.wording import in_cells
 from landscape.metrics.correlation import STEPS_PER_TIME, too_short, typical_time
-from landscape.support.labels import LABELS
 
-_CELLS_NAMED = 3
 _TOLERATED_FAILURES = 0.02  # leaving out this share of points shortens λ by at most about as much
 
 
 def walk_caveats(cube: xr.Dataset) -> list[str]:
     """A sentence for each weakness of the walks, with the cells that have it and its remedy."""
-    checks = (_blindness, _shortness, mixed_values, _failures, _infeasible_ends)
-    return [sentence for check in checks for sentence in check(cube)]
+    sentences: list[str] = []
+    for check in (_blindness, _shortness, mixed_values, _failures, infeasible_ends, _inexact_distances):
+        sentences += check(cube)
+    return sentences
 
 
 def blind_cells(cube: xr.Dataset) -> xr.DataArray | None:
     """For each cell, whether its walks never saw the end of the horizon; None for a cube that does not record it."""
-    seen = _result(cube, "intervals_seen")
-    return None if seen is None or "schedule_length" not in cube else seen < cube["schedule_length"]
+    seen = built_in(cube, "intervals_seen")
+    if seen is None or "schedule_length" not in cube:
+        return None
+    return seen < cube["schedule_length"]
 
 
-def _result(cube: xr.Dataset, name: str) -> xr.DataArray | None:
-    """A built-in result. It gives way to a user's parameter or metric of its name, and its label tells it apart."""
-    found = (cube[key] for key in (f"{name}_", name) if key in cube.data_vars)
-    return next((one for one in found if one.attrs.get("long_name", "").startswith(LABELS[name][0])), None)
-
-
-def _setting(cube: xr.Dataset, name: str) -> xr.DataArray:
-    """A setting of the walks, whether it was fixed or swept."""
-    settings = json.loads(cube.attrs.get("settings", "{}"))
-    return cube[name] if name not in settings and name in cube.coords else xr.DataArray(settings.get(name))
-
-
-def _steps(cube: xr.Dataset) -> xr.DataArray:
-    steps = _setting(cube, "steps")
-    return steps if steps.dtype.kind in "iuf" else xr.DataArray(np.nan)  # an axis with labels of its own
-
-
-def _where(cells: xr.DataArray) -> str:
-    """The marked cells, as words that follow a verb."""
-    if cells.size == 1:
-        return ""
-    if cells.all():
-        return f" in all {cells.size} cells"
-    marks, labels = cells.to_numpy(), [value_texts(cells[dim]) for dim in cells.dims]
-    places = np.argwhere(marks)
-    used = [np.unique(column) for column in places.T]
-    if marks[np.ix_(*used)].all() and max(map(len, used)) <= 2 * _CELLS_NAMED:  # a block of the grid
-        names = " with ".join(
-            f"{dim}={','.join(str(of_axis[at]) for at in chosen)}"
-            for dim, of_axis, chosen in zip(cells.dims, labels, used, strict=True)
-            if len(chosen) < len(of_axis)
-        )
-    else:
-        names = "; ".join(
-            ", ".join(f"{dim}={of_axis[at]}" for dim, of_axis, at in zip(cells.dims, labels, place, strict=True))
-            for place in places[:_CELLS_NAMED]
-        ) + (f"; {len(places) - _CELLS_NAMED} more" if len(places) > _CELLS_NAMED else "")
-    return f" in {len(places)} of {cells.size} cells ({names})"
+def _of_each_walk(cube: xr.Dataset, name: str) -> xr.DataArray | None:
+    """A built-in result, unless the cube lacks it or was cut down to one walk."""
+    values = built_in(cube, name)
+    return values if values is not None and "walk" in values.dims else None
 
 
 def _blindness(cube: xr.Dataset) -> Iterator[str]:
-    blind, seen = blind_cells(cube), _result(cube, "intervals_seen")
+    blind = blind_cells(cube)
+    seen = built_in(cube, "intervals_seen")
     if blind is not None and seen is not None and blind.any():
         yield (
-            f"the walks never saw the end of the horizon{_where(blind)}: no point got past interval "
+            f"the walks never saw the end of the horizon{in_cells(blind)}: no point got past interval "
             f'{seen.where(blind).max():.0f}, so the metrics say nothing of later intervals; use value="repair"'
         )
 
 
 def _shortness(cube: xr.Dataset) -> Iterator[str]:
-    if "correlation_length" not in cube or "walk" not in cube["correlation_length"].dims:
+    lengths = _of_each_walk(cube, "correlation_length")
+    if lengths is None:
         return
-    lengths, times = cube["correlation_length"], _result(cube, "correlation_time")
-    by_walk = lengths if times is None else times, lengths  # cubes of 1.0.0 have λ alone
-    time = xr.apply_ufunc(typical_time, *(one.compute() for one in by_walk), input_core_dims=[["walk"]] * 2)
-    steps = _steps(cube)
-    if (short := time * STEPS_PER_TIME > steps).any():
-        yield too_short(float(time.where(short).max()), int(steps.where(short).max()), _where(short))
+    times = _of_each_walk(cube, "correlation_time")
+    if times is None:  # a stored cube may hold λ alone
+        times = lengths
+    time = xr.apply_ufunc(typical_time, times.compute(), lengths.compute(), input_core_dims=[["walk"], ["walk"]])
+    steps = steps_of(cube)
+    short = time * STEPS_PER_TIME > steps
+    if short.any():
+        yield too_short(float(time.where(short).max()), int(steps.where(short).max()), in_cells(short))
 
 
 def mixed_values(cube: xr.Dataset) -> Iterator[str]:
-    """Whether cells of functions and of schedules stand side by side."""
-    if (seen := _result(cube, "intervals_seen")) is None or "example_walk" not in cube:
+    """A sentence if cells of functions and of schedules stand side by side."""
+    seen = built_in(cube, "intervals_seen")
+    if seen is None or "example_walk" not in cube:
         return
-    functions = seen.isnull() & cube["example_walk"].notnull().any(set(cube["example_walk"].dims) - set(seen.dims))
-    if functions.any() and seen.notnull().any():
+    example = cube["example_walk"]
+    has_walks = example.notnull().any(set(example.dims) - set(seen.dims))
+    of_functions = seen.isnull() & has_walks
+    if of_functions.any() and seen.notnull().any():
         yield (
-            f"the metrics describe a function's values{_where(functions)} and a schedule's feasibility in the "
+            f"the metrics describe a function's values{in_cells(of_functions)} and a schedule's feasibility in the "
             "others; compare only cells of one kind"
         )
 
 
 def _failures(cube: xr.Dataset) -> Iterator[str]:
-    if (failed := _result(cube, "failed_share")) is None or "walk" not in failed.dims:
+    failed = _of_each_walk(cube, "failed_share")
+    if failed is None:
         return
-    if (many := failed.mean("walk") > _TOLERATED_FAILURES).any():
+    mean_failed = failed.mean("walk")
+    many = mean_failed > _TOLERATED_FAILURES
+    if many.any():
         yield (
-            f"up to {failed.mean('walk').max():.0%} of the evaluations failed{_where(many)}: the metrics describe "
+            f"up to {mean_failed.max():.0%} of the evaluations failed{in_cells(many)}: the metrics describe "
             "only the other points, and λ and τ may come out low; narrow the space to where the function works"
         )
 
 
-def _infeasible_ends(cube: xr.Dataset) -> Iterator[str]:
-    if (violation := _result(cube, "final_violation")) is None or "walk" not in violation.dims:
+def infeasible_ends(cube: xr.Dataset) -> Iterator[str]:
+    """An infeasible point can have a better objective than the optimum."""
+    violation = _of_each_walk(cube, "final_violation")
+    if violation is None:
         return
-    heedless = (_setting(cube, "kind") == "adaptive") & (_setting(cube, "value") != "violation")
-    if (outside := (violation > 0).any("walk") & heedless).any():
+    follows_objective = setting(cube, "value").astype(str).isin(["None", "objective"])
+    ended_outside = (violation > 0) & follows_objective
+    in_cell = ended_outside.any("walk")
+    is_adaptive = setting(cube, "kind") == "adaptive"
+
+    heedless = in_cell & is_adaptive
+    if heedless.any():
         yield (
-            f"adaptive walks ended on infeasible points{_where(outside)}, as they follow the objective alone; "
+            f"adaptive walks ended on infeasible points{in_cells(heedless)}, as they follow the objective alone; "
             'use kind="feasibility_first"'
+        )
+    stuck = in_cell & ~is_adaptive
+    if stuck.any():
+        count = int((ended_outside & stuck).sum())
+        yield (
+            f"{count} of the walks ended on infeasible points{in_cells(stuck)}, so their final value is no optimum and "
+            'can be better than the best feasible one; use more steps and patience, or starts="feasible"'
+        )
+
+
+def _inexact_distances(cube: xr.Dataset) -> Iterator[str]:
+    exact = built_in(cube, "distance_is_exact")
+    if exact is not None and (exact == 0).any():
+        yield (
+            f"the problem has no affordable state graph{in_cells(exact == 0)}, so the fitness–distance correlation "
+            "uses the distance to each walk's best point"
         )

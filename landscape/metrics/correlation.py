@@ -6,10 +6,10 @@ from collections.abc import Callable
 import numpy as np
 import xarray as xr
 
+from landscape.metrics.labels import describe
 from landscape.metrics.lag_sums import WINDOW_TIMES, LagSums, lagged_sums
 from landscape.metrics.series import Measured, Series, along_steps, as_rows, named, rescaled, step_dimension
 from landscape.support.checks import whole
-from landscape.support.labels import describe
 
 STEPS_PER_TIME = 50  # as emcee asks for; a walk's variance is then low by 2%
 

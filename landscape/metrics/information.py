@@ -13,6 +13,7 @@ from landscape.metrics.token_counts import (
     SLOPES,
     curves,
     highest_entropy,
+    largest_change,
     neutral_runs,
     rounding_of,
     token_rows,
@@ -234,7 +235,7 @@ def information_stability(f: Series) -> Measured:
     >>> float(landscape.information_stability([0, 1, 4, 2]))
     3.0
     """
-    return along_steps("information_stability", lambda rows: np.abs(np.diff(rows)).max(axis=1), [f], 2)
+    return along_steps("information_stability", largest_change, [f], 2)
 
 
 def first_entropic_measure(f: Series) -> Measured:

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, DTypeLike
 
+from landscape.metrics.labels import describe
 from landscape.support.checks import finite_array
-from landscape.support.labels import describe
 
 Series: TypeAlias = ArrayLike | xr.DataArray
 # A DataArray, an array or a number, as the input's kind and shape decide. A union would make every caller narrow it.

@@ -194,6 +194,11 @@ def highest_entropy(rows: np.ndarray) -> np.ndarray:
     return highest
 
 
+def largest_change(rows: np.ndarray) -> np.ndarray:
+    """The smallest ε at which every token of a row is 0."""
+    return np.abs(np.diff(rows)).max(axis=1)
+
+
 @kernel
 def token_rows(rows: np.ndarray, epsilons: np.ndarray, rounding: float) -> np.ndarray:
     """Eq. 8, as (row, token, epsilon)."""

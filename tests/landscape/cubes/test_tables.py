@@ -12,7 +12,7 @@ import models
 from landscape.cubes.methods import methods
 from landscape.cubes.overview import estimate, overview
 from landscape.cubes.tables import table
-from landscape.support.labels import describe
+from landscape.metrics.labels import describe
 
 LABELS = ["[a] 5% & $3_x^2 #1", r"*\input{x} ~<b>|", "=1+1 --λ₁"]
 
