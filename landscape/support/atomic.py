@@ -12,7 +12,8 @@ PARTIAL_SUFFIX = ".partial"
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A path to write to, whose content takes the place of `path` once it is on the disk."""
-    partial = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}{PARTIAL_SUFFIX}")
+    unique = uuid.uuid4().hex[:8]
+    partial = path.with_name(f".{path.name}.{unique}{PARTIAL_SUFFIX}")
     try:
         yield partial
         with partial.open("r+b") as file:

@@ -30,9 +30,10 @@ def real(
     number = float(value)
     if positive and number <= 0:
         raise ValueError(f"{name} must be positive, got {number:g}")
+    if number < minimum and maximum == math.inf:
+        raise ValueError(f"{name} must be at least {minimum:g}, got {number:g}")
     if not minimum <= number <= maximum:
-        allowed = f"at least {minimum:g}" if maximum == math.inf else f"between {minimum:g} and {maximum:g}"
-        raise ValueError(f"{name} must be {allowed}, got {number:g}")
+        raise ValueError(f"{name} must be between {minimum:g} and {maximum:g}, got {number:g}")
     return number
 
 
@@ -52,11 +53,12 @@ def real_array(name: str, values: object) -> np.ndarray:
 def finite_array(name: str, values: object) -> np.ndarray:
     """`values` as a `real_array` without NaN or infinity."""
     array = real_array(name, values)
-    if array.dtype.kind == "f" and not np.isfinite(array).all():
-        place = tuple(int(index) for index in np.argwhere(~np.isfinite(array))[0])
-        found = "NaN" if np.isnan(array[place]) else "an infinite value"
-        raise ValueError(f"{name} must be finite, but holds {found}" + (f" at index {list(place)}" if place else ""))
-    return array
+    if array.dtype.kind != "f" or np.isfinite(array).all():
+        return array
+    index = np.argwhere(~np.isfinite(array))[0].tolist()
+    found = "NaN" if np.isnan(array[tuple(index)]) else "an infinite value"
+    where = f" at index {index}" if index else ""
+    raise ValueError(f"{name} must be finite, but holds {found}{where}")
 
 
 def one_of(what: str, name: object, known: Iterable[str]) -> str:
@@ -64,9 +66,11 @@ def one_of(what: str, name: object, known: Iterable[str]) -> str:
     choices = list(known)
     if isinstance(name, str) and name in choices:
         return name
-    near = difflib.get_close_matches(str(name), choices, n=1)
-    hint = f"did you mean {near[0]!r}?" if near else f"choose from {', '.join(choices) or 'nothing'}"
-    raise ValueError(f"unknown {what} {name!r}; {hint}")
+    nearest = difflib.get_close_matches(str(name), choices, n=1)
+    if nearest:
+        raise ValueError(f"unknown {what} {name!r}; did you mean {nearest[0]!r}?")
+    listed = ", ".join(choices) or "nothing"
+    raise ValueError(f"unknown {what} {name!r}; choose from {listed}")
 
 
 def read_only(values: object, dtype: DTypeLike | None = None) -> np.ndarray:

@@ -28,26 +28,35 @@ class _CheckedFiles:
     """Stands in for numba's index and data files."""
 
     def __init__(self, stem: Path, function: Callable[..., object]) -> None:
-        self.stem, self.function = stem, function
+        self.stem = stem
+        self.function = function
 
     @functools.cached_property
     def code(self) -> str:
-        return fingerprint(self.function, _SETTINGS, numba.config.BOUNDSCHECK, follow_installed=True)  # type: ignore[attr-defined]
+        """The fingerprint of the function, of all that it inlines, and of the compiler's settings."""
+        checks_bounds = numba.config.BOUNDSCHECK  # type: ignore[attr-defined]
+        return str(fingerprint(self.function, _SETTINGS, checks_bounds, follow_installed=True))
 
     def _path(self, key: tuple[object, ...]) -> Path:
-        return self.stem.with_name(f"{self.stem.name}.{fingerprint(repr(key[:2]))}.nbc")
+        signature_and_processor = repr(key[:2])
+        return self.stem.with_name(f"{self.stem.name}.{fingerprint(signature_and_processor)}.nbc")
 
     def save(self, key: tuple[object, ...], data: object) -> None:
         content = dumps((self.code, key, data))
+        checksum = hashlib.sha256(content).digest()
         with replacing(self._path(key)) as partial:
-            partial.write_bytes(hashlib.sha256(content).digest() + content)
+            partial.write_bytes(checksum + content)
 
     def load(self, key: tuple[object, ...]) -> object:
         stored = self._path(key).read_bytes()
-        if hashlib.sha256(content := stored[_CHECKSUM_BYTES:]).digest() != stored[:_CHECKSUM_BYTES]:
+        checksum = stored[:_CHECKSUM_BYTES]
+        content = stored[_CHECKSUM_BYTES:]
+        if hashlib.sha256(content).digest() != checksum:
             return None
         code, stored_key, data = pickle.loads(content)
-        return data if (code, stored_key) == (self.code, key) else None
+        if code != self.code or stored_key != key:
+            return None
+        return data
 
     def flush(self) -> None:
         for path in self.stem.parent.glob(f"{self.stem.name}.*.nbc"):
@@ -59,7 +68,8 @@ class CodeCache(FunctionCache):
 
     def __init__(self, function: Callable[..., object]) -> None:
         super().__init__(function)
-        self._cache_file = _CheckedFiles(Path(self.cache_path) / self._impl.filename_base, function)
+        stem = Path(self.cache_path) / self._impl.filename_base
+        self._cache_file = _CheckedFiles(stem, function)
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         with contextlib.suppress(Exception):  # whatever is wrong with a file, compiling again mends it

@@ -1,5 +1,13 @@
-"""A digest of what an object would compute, equal across processes, so that stale results are never reused."""
+"""A digest of what an object would compute, equal across processes, so that stale results are not reused.
 
+Data counts by its content. A user's function counts by its bytecode, defaults, attributes and closure, and by every
+global that it reads, which may be further functions, classes or modules. Installed code counts by name and version.
+A class may say what it consists of with a method `__fingerprint__`.
+
+No digest sees a file that the code opens as it runs, or the inside of a native handle. See `sweeps/recheck.py`.
+"""
+
+import collections
 import copyreg
 import functools
 import hashlib
@@ -13,68 +21,85 @@ from typing import Any
 
 import numpy as np
 
-from landscape.support.introspection import closure_values, imported_sources, is_installed, names_used
+from landscape.support.introspection import closure_values, globals_read, imported_sources, names_used
+from landscape.support.packages import is_installed, package_of, version_of
+from landscape.support.warn import OWN_PACKAGES
 
-_ATOMS = (type(None), bool, int, float, complex, str, bytes, range, slice, type(...), np.generic, np.dtype, PurePath)
-_KNOWN_TO_NUMBA = ("numpy", "numba", "scipy")
+# Their `repr` is their whole content.
+_PLAIN = (type(None), bool, int, float, complex, str, bytes, range, slice, type(...), np.generic, np.dtype, PurePath)
+_CONTAINERS = (np.ndarray, tuple, list, Mapping, set, frozenset)
+_KNOWN_TO_NUMBA = ("numpy", "numba", "scipy")  # numba has its own versions of their functions
 _STARRED = inspect.CO_VARARGS | inspect.CO_VARKEYWORDS
-_WITHOUT_CONTENT = ("_thread", "threading", "_io", "logging")  # modules of locks, streams and loggers
+_WITHOUT_CONTENT = ("_thread", "threading", "_io", "logging")  # the modules of locks, streams and loggers
+_HEX_DIGITS = 20
 
 
-def fingerprint(*values: Any, follow_installed: bool = False) -> str:
+class Fingerprint(str):
+    """A digest as text, which also knows what it could not see."""
+
+    of_content: str  # the digest of all that could be read
+    opaque: frozenset[str]  # the types of the objects that could not, such as native handles
+
+
+def fingerprint(*values: Any, follow_installed: bool = False) -> Fingerprint:
     """Hash data by content, and functions by their code and all that it refers to.
 
-    Installed packages count by name and version, unless `follow_installed` is set.
+    `follow_installed` is for code that numba compiles: it reads the code of installed packages too. As nothing checks
+    compiled code afterwards, such a fingerprint is unique if anything is opaque.
     """
     digest = _Digest(follow_installed)
     digest.add(values)
-    digest.add_modules()
-    return digest.hash.hexdigest()[:20]
+    digest.add_module_contents()
+    of_content = digest.hash.hexdigest()[:_HEX_DIGITS]
+    if follow_installed and digest.opaque:
+        result = Fingerprint(uuid.uuid4().hex[:_HEX_DIGITS])
+    else:
+        result = Fingerprint(of_content)
+    result.of_content = of_content
+    result.opaque = frozenset(digest.opaque)
+    return result
 
 
 class _Digest:
+    """A hash that is fed by a depth-first search through objects."""
+
     def __init__(self, follow_installed: bool) -> None:
         self.hash = hashlib.sha256()
         self.follow_installed = follow_installed
-        self.open: list[int] = []  # objects being visited, to end cycles
-        self.done: set[Any] = set()  # functions and classes count once, however often they are met
-        self.names: set[str] = set()
+        self.opaque: set[str] = set()
+        self.path: list[int] = []  # the objects being visited, to end cycles
+        self.seen: set[Any] = set()  # functions and classes count once, however often they are met
+        self.names: set[str] = set()  # of the globals and attributes in all code met
         self.modules: list[types.ModuleType] = []
-        self.sources: dict[Path, bytes] = {}
+        self.sources: dict[Path, bytes] = {}  # of the files that functions import as they run
 
-    def text(self, *parts: Any) -> None:
+    def write(self, *parts: Any) -> None:
         self.hash.update(repr(parts).encode())
 
     def add(self, value: Any) -> None:
-        if isinstance(value, _ATOMS):
-            self.text(value)
-        elif id(value) in self.open:
-            self.text("cycle", self.open.index(id(value)))
+        if type(value) in _PLAIN:
+            self.write(value)
+        elif id(value) in self.path:
+            self.write("cycle", self.path.index(id(value)))
         else:
-            self.open.append(id(value))
-            self.add_compound(value)
-            self.open.pop()
+            self.path.append(id(value))
+            self.add_by_kind(value)
+            self.path.pop()
 
-    def add_compound(self, value: Any) -> None:
-        if isinstance(value, np.ndarray):
-            self.text(value.dtype.str, value.shape)
-            self.add(value.tolist()) if value.dtype.hasobject else self.hash.update(value.tobytes())
-        elif isinstance(value, tuple | list):
-            self.text("sequence", len(value), getattr(value, "_fields", None))
-            for item in value:
-                self.add(item)
-        elif isinstance(value, Mapping):
-            self.add(list(value.items()))
-        elif isinstance(value, set | frozenset):
-            self.text(sorted(fingerprint(item) for item in value))
+    def add_by_kind(self, value: Any) -> None:
+        if isinstance(value, Fingerprint):
+            self.write(value.of_content)
+            self.opaque |= value.opaque
+        elif isinstance(value, _PLAIN):
+            self.write(value)
+            self.add_users_subclass(value)
+        elif isinstance(value, _CONTAINERS):
+            self.add_items(value)
+            self.add_users_subclass(value)
         elif isinstance(value, types.CodeType):
-            arguments = value.co_argcount, value.co_posonlyargcount, value.co_kwonlyargcount, value.co_flags & _STARRED
-            self.text(value.co_code, value.co_names, value.co_varnames, arguments, value.co_exceptiontable)
-            self.add(value.co_consts)
+            self.add_code(value)
         elif isinstance(value, types.ModuleType):
-            self.add_name(value.__name__, "")
-            if value not in self.modules and self.follows(value.__name__):
-                self.modules.append(value)
+            self.add_module(value)
         elif isinstance(value, types.FunctionType):
             self.add_function(value)
         elif isinstance(value, type):
@@ -82,19 +107,74 @@ class _Digest:
         else:
             self.add_object(value)
 
+    def add_items(self, container: Any) -> None:
+        if isinstance(container, np.ndarray):
+            self.add_array(container)
+        elif isinstance(container, Mapping):
+            self.add(list(container.items()))
+            if isinstance(container, collections.defaultdict):
+                self.add(container.default_factory)
+        elif isinstance(container, set | frozenset):
+            self.add(sorted(fingerprint(item) for item in container))
+        else:
+            field_names = getattr(container, "_fields", None)
+            self.write("sequence", len(container), field_names)
+            for item in container:
+                self.add(item)
+
+    def add_array(self, array: np.ndarray) -> None:
+        self.write(array.dtype.descr, array.shape)
+        if array.dtype.hasobject:
+            self.add(array.tolist())
+        else:
+            self.hash.update(array.tobytes())
+        if hasattr(array, "mask"):
+            self.add(array.mask)
+
+    def add_users_subclass(self, value: Any) -> None:
+        """The methods and attributes that a user's class adds to a number or container, as a NamedTuple's do."""
+        if not is_installed(type(value).__module__):
+            self.add(type(value))
+            self.add(getattr(value, "__dict__", None))
+
+    def add_code(self, code: types.CodeType) -> None:
+        self.write(code.co_argcount, code.co_posonlyargcount, code.co_kwonlyargcount, code.co_flags & _STARRED)
+        self.write(code.co_code, code.co_names, code.co_varnames, code.co_exceptiontable)
+        self.add(code.co_consts)
+
     def add_name(self, module_name: str | None, name: str) -> None:
-        package = (module_name or "").partition(".")[0]
+        package = package_of(module_name)
         # This project counts by the revisions of its measures, so that results which did not change outlive a release.
-        version = "" if package == "landscape" else str(getattr(sys.modules.get(package), "__version__", ""))
-        self.text(module_name, name, version)
+        version = "" if package in OWN_PACKAGES else version_of(package)
+        self.write(module_name, name, version)
 
     def follows(self, module_name: str | None) -> bool:
-        package = (module_name or "").partition(".")[0]
-        if self.follow_installed:
-            return package not in _KNOWN_TO_NUMBA and (
-                package not in sys.stdlib_module_names or not is_installed(package)
-            )
-        return not is_installed(package)
+        """Whether this module's code counts by its content, not just by its name."""
+        package = package_of(module_name)
+        if not is_installed(package):
+            return True
+        if package in _KNOWN_TO_NUMBA or package in sys.stdlib_module_names:
+            return False
+        return self.follow_installed
+
+    def add_module(self, module: types.ModuleType) -> None:
+        self.add_name(module.__name__, "")
+        if module not in self.modules and self.follows(module.__name__):
+            self.modules.append(module)
+
+    def add_module_contents(self) -> None:
+        """Add what any of the code met could read from any of the modules met. That may bring in more of both."""
+        while True:
+            unseen = []
+            for module in self.modules:
+                for name in sorted(self.names & vars(module).keys()):
+                    if (module, name) not in self.seen:
+                        self.seen.add((module, name))
+                        unseen.append((name, vars(module)[name]))
+            if not unseen:
+                break
+            self.add(unseen)
+        self.add(list(self.sources.values()))
 
     def add_function(self, function: types.FunctionType) -> None:
         self.add(closure_values(function))
@@ -102,47 +182,40 @@ class _Digest:
             self.add_name(function.__module__, function.__qualname__)
             return
         self.add((function.__code__, function.__defaults__, function.__kwdefaults__))
-        if function not in self.done:
-            self.done.add(function)
-            self.names.update(names := names_used(function.__code__))
-            imported_sources(function.__code__, self.sources)
-            self.add([function.__globals__[name] for name in names if name in function.__globals__])
-
-    def add_modules(self) -> None:
-        """What any of the code met could read from any of the modules met; that may bring in more of both."""
-        while new := [
-            (module, name)
-            for module in self.modules
-            for name in sorted(self.names & vars(module).keys())
-            if (module, name) not in self.done
-        ]:
-            self.done.update(new)
-            self.add([(name, vars(module)[name]) for module, name in new])
-        self.add(list(self.sources.values()))
+        if function in self.seen:
+            return
+        self.seen.add(function)
+        self.names.update(names_used(function.__code__))
+        imported_sources(function.__code__, self.sources)
+        self.add(vars(function))
+        self.add(globals_read(function))
 
     def add_class(self, cls: type) -> None:
         if is_installed(cls.__module__):
             self.add_name(cls.__module__, cls.__qualname__)
             return
-        self.text(cls.__qualname__)
-        if cls not in self.done:
-            self.done.add(cls)
-            self.add(cls.__bases__)
-            for name, member in vars(cls).items():
-                if inspect.isfunction(member) or not name.startswith(("__", "_abc")):
-                    self.add((name, member))
+        self.write(cls.__qualname__)
+        if cls in self.seen:
+            return
+        self.seen.add(cls)
+        self.add(cls.__bases__)
+        # A copy, because asking an instance for its state stores `__slotnames__` in its class.
+        for name, member in list(vars(cls).items()):
+            is_method = isinstance(member, types.FunctionType | staticmethod | classmethod)
+            if is_method or not name.startswith(("__", "_abc")):
+                self.add((name, member))
 
     def add_object(self, value: Any) -> None:
-        if hasattr(value, "__fingerprint__"):
+        module_name = type(value).__module__
+        is_pandas = package_of(module_name) == "pandas"
+        if hasattr(type(value), "__fingerprint__"):
             self.add(value.__fingerprint__())
-        elif type(value).__module__ in _WITHOUT_CONTENT or (
-            inspect.isdatadescriptor(value) and not isinstance(value, property)
-        ):
-            self.text(type(value).__name__)
+        elif isinstance(value, property):
+            self.add((value.fget, value.fset))
+        elif module_name in _WITHOUT_CONTENT or _is_slot(value):
+            self.write(type(value).__name__)
         elif isinstance(value, types.MethodType):
             self.add((value.__func__, value.__self__))
-        elif isinstance(value, property):
-            self.add(value.fget)
         elif isinstance(value, functools.cached_property):
             self.add(value.func)
         elif hasattr(value, "py_func"):  # a numba dispatcher
@@ -151,22 +224,31 @@ class _Digest:
             self.add(value._defn)
         elif isinstance(value, staticmethod | classmethod) or hasattr(value, "cache_info"):
             self.add(value.__wrapped__)
-        elif type(value).__module__.startswith("pandas") and hasattr(value, "index") and hasattr(value, "attrs"):
-            self.add((value.to_numpy(), value.index, list(getattr(value, "columns", ())), value.attrs))
-        elif type(value).__module__.startswith("pandas") and hasattr(value, "values"):
+        elif is_pandas and hasattr(value, "index") and hasattr(value, "attrs"):  # a Series or DataFrame
+            column_names = list(getattr(value, "columns", ()))
+            self.add((value.to_numpy(), value.index, column_names, value.attrs))
+        elif is_pandas and hasattr(value, "values"):  # an Index
             self.add((np.asarray(value.values), str(value.dtype)))
         else:
-            self.add_state(value)
+            self.add_pickled_state(value)
 
-    def add_state(self, value: Any) -> None:
+    def add_pickled_state(self, value: Any) -> None:
+        """Add what pickle would store of an object. One that cannot be pickled is opaque, and counts by its type."""
+        cls = type(value)
+        self.add(cls)
+        reducer = copyreg.dispatch_table.get(cls)
         try:
-            reducer = copyreg.dispatch_table.get(type(value))
             recipe = reducer(value) if reducer else value.__reduce_ex__(4)
-        except Exception:  # an opaque object could have changed in any way, so it never equals an earlier one
-            self.text(uuid.uuid4())
+        except Exception:  # each kind of handle refuses in its own way
+            self.opaque.add(f"{cls.__module__}.{cls.__qualname__}")
             return
-        self.add(type(value))
         if isinstance(recipe, str):  # a global, such as a built-in function
             self.add_name(getattr(value, "__module__", None), recipe)
-        else:
-            self.add([list(part) if isinstance(part, Iterator) else part for part in recipe[1:]])
+            return
+        for part in recipe[1:]:
+            self.add(list(part) if isinstance(part, Iterator) else part)
+
+
+def _is_slot(value: Any) -> bool:
+    """Whether this is a descriptor of Python's own that only gives access to an instance's field."""
+    return inspect.isdatadescriptor(value) and is_installed(type(value).__module__)

@@ -1,11 +1,9 @@
-"""What a user's function refers to, and whose code that is."""
+"""What a user's function takes, and what it refers to."""
 
 import dis
+import functools
 import importlib.machinery
 import inspect
-import os
-import sys
-import sysconfig
 import types
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -13,96 +11,132 @@ from typing import Any
 
 import numpy as np
 
-_STANDARD_LIBRARY = sysconfig.get_path("stdlib") + os.sep
-_THIS_PROJECT = [Path(__file__).parents[2] / name / "__init__.py" for name in ("landscape", "models", "studies")]
+from landscape.support.packages import is_installed_location, package_of
 
 
 def _nested(code: types.CodeType) -> Iterator[types.CodeType]:
+    """A code object, and those of the functions, classes and comprehensions inside it."""
     yield code
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
             yield from _nested(constant)
 
 
+@functools.lru_cache(maxsize=4096)
+def _operands(code: types.CodeType, *operations: str) -> tuple[str, ...]:
+    """The names to which the code applies these bytecode operations, sorted."""
+    names = set()
+    for part in _nested(code):
+        for instruction in dis.get_instructions(part):
+            if instruction.opname in operations:
+                names.add(instruction.argval)
+    return tuple(sorted(names))
+
+
 def names_used(code: types.CodeType) -> list[str]:
-    """Global and attribute names in a code object and those nested in it."""
-    return sorted({name for part in _nested(code) for name in part.co_names})
+    """The names of all globals and attributes in the code."""
+    names: set[str] = set()
+    for part in _nested(code):
+        names.update(part.co_names)
+    return sorted(names)
 
 
-def required_arguments(function: Callable[..., Any]) -> int:
-    """How many positional parameters have no default."""
-    parameters = inspect.signature(getattr(function, "py_func", function)).parameters.values()
-    return sum(one.default is one.empty and one.kind <= one.POSITIONAL_OR_KEYWORD for one in parameters)
-
-
-def takes_any_keyword(function: Callable[..., object]) -> bool:
-    """Whether it has a parameter such as **options."""
-    return any(one.kind is one.VAR_KEYWORD for one in inspect.signature(function).parameters.values())
-
-
-def rebinds_first_argument(function: Any) -> bool:
-    """Whether the function assigns to the name of its first parameter."""
-    if not isinstance(function, types.FunctionType):
-        return False
-    stores = (one.argval for one in dis.get_instructions(function) if one.opname.startswith("STORE_FAST"))
-    return any(np.ravel(names)[0] == function.__code__.co_varnames[0] for names in stores)
-
-
-def _is_installed_file(path: str) -> bool:
-    return Path(path) in _THIS_PROJECT or path.startswith(_STANDARD_LIBRARY) or "-packages" + os.sep in path
-
-
-def is_installed(module_name: str | None) -> bool:
-    """Whether a module belongs to Python, this project or an installed package, not to the user's own files."""
-    package = (module_name or "").partition(".")[0]
-    path = getattr(sys.modules.get(package), "__file__", None) or ""
-    return package in sys.builtin_module_names or (package != "__main__" and _is_installed_file(path))
-
-
-def imported_sources(code: types.CodeType, found: dict[Path, bytes]) -> None:
-    """Add the user's own files that the code imports as it runs, and those that they import."""
-    imports = [
-        one.argval for part in _nested(code) for one in dis.get_instructions(part) if one.opname == "IMPORT_NAME"
-    ]
-    for name in imports:
-        spec = importlib.machinery.PathFinder.find_spec(name.partition(".")[0]) if name else None
-        if spec is None or _is_installed_file(spec.origin or next(iter(spec.submodule_search_locations or ()), "")):
-            continue
-        paths = [
-            path for folder in spec.submodule_search_locations or () for path in sorted(Path(folder).rglob("*.py"))
-        ]
-        for path in paths or [Path(spec.origin or "")]:
-            if path.suffix == ".py" and path not in found:
-                found[path] = path.read_bytes()
-                imported_sources(compile(found[path], path, "exec"), found)
+def globals_read(function: types.FunctionType) -> dict[str, Any]:
+    """The global variables that a function reads, by name. `data.use` does not read a global called `use`."""
+    names = _operands(function.__code__, "LOAD_GLOBAL", "LOAD_NAME", "LOAD_FROM_DICT_OR_GLOBALS")
+    return {name: function.__globals__[name] for name in names if name in function.__globals__}
 
 
 def closure_values(function: types.FunctionType) -> list[Any]:
     """The values that a function closes over; None for one not yet assigned."""
-    return [None if cell == types.CellType() else cell.cell_contents for cell in function.__closure__ or ()]
+    values = []
+    for cell in function.__closure__ or ():
+        try:
+            values.append(cell.cell_contents)
+        except ValueError:
+            values.append(None)
+    return values
+
+
+def required_arguments(function: Callable[..., Any]) -> int:
+    """How many positional parameters have no default."""
+    plain_function = getattr(function, "py_func", function)  # numba keeps the original there
+    parameters = inspect.signature(plain_function).parameters.values()
+    positional = [one for one in parameters if one.kind <= one.POSITIONAL_OR_KEYWORD]
+    return sum(one.default is one.empty for one in positional)
+
+
+def takes_any_keyword(function: Callable[..., object]) -> bool:
+    """Whether a function has a parameter such as **options."""
+    parameters = inspect.signature(function).parameters.values()
+    return any(one.kind is one.VAR_KEYWORD for one in parameters)
+
+
+def rebinds_first_argument(function: Any) -> bool:
+    """Whether a function assigns to the name of its first parameter."""
+    if not isinstance(function, types.FunctionType):
+        return False
+    for instruction in dis.get_instructions(function):
+        if instruction.opname.startswith("STORE_FAST"):
+            # From Python 3.13 on, one instruction may hold two names, of which the first is assigned.
+            assigned = np.ravel(instruction.argval)[0]
+            if assigned == function.__code__.co_varnames[0]:
+                return True
+    return False
+
+
+def _users_source_files(module_name: str) -> list[Path]:
+    """The Python files of the user's module or package of this name; none if it is installed or unknown."""
+    package = package_of(module_name)
+    spec = importlib.machinery.PathFinder.find_spec(package) if package else None
+    if spec is None:
+        return []
+    files = []
+    for location in spec.submodule_search_locations or [spec.origin or ""]:
+        if is_installed_location(location):
+            continue
+        if location.endswith(".py"):
+            files.append(Path(location))
+        elif spec.submodule_search_locations:
+            files += sorted(Path(location).rglob("*.py"))
+    return files
+
+
+def imported_sources(code: types.CodeType, found: dict[Path, bytes]) -> None:
+    """Add to `found` the user's own files that the code imports as it runs, and those that they import."""
+    for module_name in _operands(code, "IMPORT_NAME"):
+        for path in _users_source_files(module_name):
+            if path not in found:
+                found[path] = path.read_bytes()
+                imported_sources(compile(found[path], path, "exec"), found)
 
 
 def snapshot(function: Any) -> Any:
     """A copy that keeps the present values of its globals and closure; so do its helpers in the same module."""
-    copies: dict[Any, Any] = {}
+    own_globals = getattr(function, "__globals__", None)
+    copies: dict[types.FunctionType, types.FunctionType] = {}
 
     def frozen(value: Any) -> Any:
         if isinstance(value, np.ndarray):
             return value.copy()
-        if not isinstance(value, types.FunctionType) or value.__globals__ is not getattr(function, "__globals__", None):
+        if not isinstance(value, types.FunctionType) or value.__globals__ is not own_globals:
             return value
         if value not in copies:
-            scope = {name: item for name, item in value.__globals__.items() if name.startswith("__")}
-            cells = tuple(types.CellType() for _ in value.__closure__ or ())
-            copies[value] = types.FunctionType(value.__code__, scope, value.__name__, value.__defaults__, cells)
-            copies[value].__kwdefaults__ = value.__kwdefaults__
-            scope |= {
-                name: frozen(value.__globals__[name])
-                for name in names_used(value.__code__)
-                if name in value.__globals__
-            }
-            for cell, content in zip(cells, closure_values(value), strict=True):
-                cell.cell_contents = frozen(content)
+            copy_function(value)
         return copies[value]
+
+    def copy_function(original: types.FunctionType) -> None:
+        scope = {name: item for name, item in original.__globals__.items() if name.startswith("__")}
+        cells = tuple(types.CellType() for _ in original.__closure__ or ())
+        copy = types.FunctionType(original.__code__, scope, original.__name__, original.__defaults__, cells)
+        copy.__kwdefaults__ = original.__kwdefaults__
+        copies[original] = copy  # before its parts are copied, as a function may refer to itself
+        for name, value in vars(original).items():
+            if not name.startswith("__"):
+                setattr(copy, name, frozen(value))
+        for name, value in globals_read(original).items():
+            scope[name] = frozen(value)
+        for cell, content in zip(cells, closure_values(original), strict=True):
+            cell.cell_contents = frozen(content)
 
     return frozen(function)

@@ -44,8 +44,11 @@ def _high_word(_context: Any, left: Any, right: Any) -> Any:
 
     def generate(_context: Any, builder: Any, _signature: Any, values: Any) -> Any:
         wide = ir.IntType(128)
-        product = builder.mul(builder.zext(values[0], wide), builder.zext(values[1], wide))
-        return builder.trunc(builder.lshr(product, wide(64)), ir.IntType(64))
+        wide_left = builder.zext(values[0], wide)
+        wide_right = builder.zext(values[1], wide)
+        product = builder.mul(wide_left, wide_right)
+        upper_half = builder.lshr(product, wide(64))
+        return builder.trunc(upper_half, ir.IntType(64))
 
     return types.uint64(types.uint64, types.uint64), generate
 
@@ -77,8 +80,16 @@ def _prefer_wide_vectors(_context: Any) -> Any:
     return types.none(), generate
 
 
-# Each with what stands in for it in plain Python.
-high_word: Any = (lambda left, right: np.uint64(int(left) * int(right) >> 64)) if IS_OFF else _high_word
+def _high_word_in_python(left: np.uint64, right: np.uint64) -> np.uint64:
+    return np.uint64(int(left) * int(right) >> 64)
+
+
+def _do_nothing() -> None:
+    pass
+
+
+# Each primitive has a stand-in, so that kernels also run as plain Python.
+high_word: Any = _high_word_in_python if IS_OFF else _high_word
 stack_memory: Any = np.empty if IS_OFF else _stack_memory
 carray: Any = np.reshape if IS_OFF else numba.carray
-prefer_wide_vectors: Any = (lambda: None) if IS_OFF else _prefer_wide_vectors
+prefer_wide_vectors: Any = _do_nothing if IS_OFF else _prefer_wide_vectors

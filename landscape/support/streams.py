@@ -46,7 +46,9 @@ def random_word(key: Any, counter: Any) -> Any:
 def next_uniform(stream: np.ndarray) -> float:
     """The next number in [0, 1) of a `stream`, which is a uint64 array of key and counter."""
     stream[1] += np.uint64(1)
-    return np.int64(random_word(stream[0], stream[1]) >> np.uint64(11)) * 2.0**-53
+    word = random_word(stream[0], stream[1])
+    top_53_bits = np.int64(word >> np.uint64(11))
+    return top_53_bits * 2.0**-53
 
 
 @kernel
@@ -63,19 +65,21 @@ def uniform_levels(keys: np.ndarray, counts: np.ndarray) -> np.ndarray:
     points = np.empty((keys.size, counts.size), np.int16)
     for row in range(keys.size):
         for element in range(counts.size):
-            points[row, element] = high_word(random_word(keys[row], element), np.uint64(counts[element]))
+            word = random_word(keys[row], element)
+            points[row, element] = high_word(word, np.uint64(counts[element]))
     return points
 
 
 def check_seed(seed: object) -> int:
-    """A seed fits a netCDF attribute."""
+    """`seed` as an int that fits a netCDF attribute."""
     return whole("seed", seed, 0, 2**63 - 1)
 
 
 def stream_keys(seed: int, purpose: Purpose, indices: Iterable[int]) -> np.ndarray:
     """One key for each walk or run."""
-    root = np.random.SeedSequence(check_seed(seed), spawn_key=(int(purpose),)).generate_state(1, np.uint64)[0]
-    return _subkeys(root, np.fromiter(indices, np.int64))
+    sequence = np.random.SeedSequence(check_seed(seed), spawn_key=(int(purpose),))
+    root_key = sequence.generate_state(1, np.uint64)[0]
+    return _subkeys(root_key, np.fromiter(indices, np.int64))
 
 
 def new_stream(key: np.uint64) -> np.ndarray:
@@ -91,7 +95,8 @@ def generator(key: np.uint64) -> np.random.Generator:
 def generators(keys: np.ndarray) -> Iterator[np.random.Generator]:
     """A generator for each key, valid until the next is taken: rekeying is far cheaper than making one."""
     bits = np.random.Philox(0)
-    rng, state = np.random.Generator(bits), bits.state
+    rng = np.random.Generator(bits)
+    state = bits.state
     for key in keys:
         state["state"]["key"][0] = key
         bits.state = state

@@ -23,7 +23,7 @@ from landscape.problems.adapters import AnyProblem
 from landscape.problems.audit import take_steps
 from landscape.problems.stepwise import Stepwise
 from landscape.support.fingerprint import fingerprint
-from landscape.support.introspection import is_installed
+from landscape.support.packages import is_installed
 from landscape.support.streams import Purpose, generator, stream_keys
 
 Source = np.random.BitGenerator | random.Random
