@@ -38,7 +38,8 @@ def built_in_numbers(cube: xr.Dataset) -> list[str]:
 
 def _has_violation(cube: xr.Dataset) -> bool:
     """Whether the problem is a function with constraints, as only those have these results."""
-    return any(built_in(cube, name) is not None for name in ("fitness_violation_correlation", "final_violation"))
+    only_with_violation = ("fitness_violation_correlation", "nondominated_share", "final_violation")
+    return any(built_in(cube, name) is not None for name in only_with_violation)
 
 
 def _is_dull(cube: xr.Dataset, name: str) -> bool:

@@ -149,6 +149,19 @@ _OF_CONSTRAINTS = {
     "ideal_zone_4": Result("share in the 4% ideal zone", symbol="4% zone", of_constraints=True),
     "ideal_zone_25_by_range": Result("share in the 25% ideal zone, by range"),
     "ideal_zone_4_by_range": Result("share in the 4% ideal zone, by range"),
+    "nondominated_share": Result("share of non-dominated points", symbol="non-dominated", of_constraints=True),
+    "nondominated_feasible_share": Result(
+        "feasible share of the non-dominated points", symbol="feasible non-dominated", of_constraints=True
+    ),
+    "objective_violation_correlation": Result(
+        "correlation of each objective with the violation", measured_with="nondominated_share"
+    ),
+    "objective_ideal_zone_25": Result("share in each objective's 25% ideal zone"),
+    "objective_ideal_zone_4": Result("share in each objective's 4% ideal zone"),
+    "objective_ideal_zone_25_by_range": Result("share in each objective's 25% ideal zone, by range"),
+    "objective_ideal_zone_4_by_range": Result("share in each objective's 4% ideal zone, by range"),
+    "equality_tolerance": Result("tolerance of equality constraints"),
+    "constraints_scaled": Result("whether each constraint was divided by a scale"),
     "feasible_neighbours": Result("feasible share of the start's neighbours", predictor=True),
 }
 
@@ -195,6 +208,10 @@ _OF_THE_SHARE = {
     "effective_populations": Result("effective share of the populations"),
     "share_resolution": Result("fewest boxes along an entry of the state"),
     "sampled_failed_share": Result("share of uniform points whose evaluation failed"),
+    "share_levels": Result("levels of multilevel splitting"),
+    "share_evaluations": Result("evaluations spent on the share"),
+    "chain_memory": Result("correlation of a chain's first and last violation"),
+    "log10_share_reached": Result("log₁₀ share of the points that come as near to feasibility as the search did"),
     "survival": Result("survival share"),
     "dead_end_rate": Result("dead-end rate"),
     "violations": Result("share ended by the constraint"),

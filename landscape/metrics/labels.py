@@ -30,7 +30,11 @@ _INNER_DIMENSIONS = {
 }
 INNER_DIMENSIONS = frozenset(_INNER_DIMENSIONS)
 WITHIN_CELL = "within_cell"
-_FURTHER_DIMENSIONS = {"level": ("level", "1"), "element": ("element of the point", "1")}
+_FURTHER_DIMENSIONS = {
+    "level": ("level", "1"),
+    "element": ("element of the point", "1"),
+    "objective_name": ("objective", "1"),
+}
 
 LABELS = {name: (result.label, result.unit) for name, result in RESULTS.items()}
 LABELS |= _INNER_DIMENSIONS | _FURTHER_DIMENSIONS
