@@ -3,6 +3,8 @@ site_description: Measure how hard it is to find feasible solutions of a constra
 theme:
   name: readthedocs
   highlightjs: false # it would be fetched from elsewhere
+extra_css:
+  - site.css
 exclude_docs: |
   images/make.py
   __pycache__/
@@ -53,6 +55,7 @@ nav:
       - Solvers and hardness: solvers.md
       - Findings: findings.md
   - Reference:
+      - Glossary: glossary.md
       - Models: models.md
       - The command: command.md
       - Cubes: cube.md
