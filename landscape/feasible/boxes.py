@@ -8,38 +8,57 @@ import math
 
 import numpy as np
 
-from landscape.support.jit import kernel
+from landscape.feasible.grouping import EMPTY, FULL, MIX, Groups, table_capacity
+from landscape.support.jit import inlined, kernel
 
-_MIX = np.uint64(0x9E3779B97F4A7C15)
-_FINEST = 2.0**24
+FINEST_PARTS = 2.0**24
+
+
+@inlined
+def finite_range(keys: np.ndarray, entry: int) -> tuple[float, float]:
+    """The lowest and the highest finite value of one entry."""
+    lowest, highest = np.inf, -np.inf
+    for row in range(len(keys)):
+        value = keys[row, entry]
+        if -np.inf < value < lowest:
+            lowest = value
+        if highest < value < np.inf:
+            highest = value
+    return lowest, highest
 
 
 @kernel
-def _assign(keys: np.ndarray, parts: float, room: int, boxes: np.ndarray) -> int:
-    """Fill `boxes`; gives their number, or −1 if it is past `room`, a power of two."""
-    size, count = keys.shape[1], 0
-    lowest, scale = np.empty(size), np.empty(size)
-    for entry in range(size):
-        low, high = np.inf, -np.inf
-        for row in range(len(keys)):
-            if -np.inf < keys[row, entry] < low:
-                low = keys[row, entry]
-            if high < keys[row, entry] < np.inf:
-                high = keys[row, entry]
-        lowest[entry], scale[entry] = low, (parts - 1e-6) / (high - low) if high > low else 0.0
-    slots, codes = np.full(4 * room, -1, np.int32), np.empty(room, np.uint64)
+def _assign(keys: np.ndarray, parts: float, capacity: int, boxes: np.ndarray) -> int:
+    """Fill in each row's box. Returns the number of boxes, or FULL if it is past `capacity`, a power of two."""
+    entries = keys.shape[1]
+    origin = np.empty(entries)
+    parts_a_unit = np.zeros(entries)
+    for entry in range(entries):
+        lowest, highest = finite_range(keys, entry)
+        origin[entry] = lowest
+        if highest > lowest:
+            parts_a_unit[entry] = (parts - 1e-6) / (highest - lowest)
+
+    # A hash table, in which a box is known by a code of its parts.
+    last_slot = 4 * capacity - 1
+    slots = np.full(4 * capacity, EMPTY, np.int32)
+    codes = np.empty(capacity, np.uint64)
+    count = 0
     for row in range(len(keys)):
         code = np.uint64(0)
-        for entry in range(size):
-            part = (keys[row, entry] - lowest[entry]) * scale[entry]
-            code = (code + np.uint64(np.int64(part) + 1 if abs(part) <= parts else 0)) * _MIX
-        slot = np.int64(code >> np.uint64(33)) & (4 * room - 1)
-        while slots[slot] >= 0 and codes[slots[slot]] != code:
-            slot = (slot + 1) & (4 * room - 1)
-        if slots[slot] < 0:
-            if count == room:
-                return -1
-            slots[slot], codes[count], count = count, code, count + 1
+        for entry in range(entries):
+            position = (keys[row, entry] - origin[entry]) * parts_a_unit[entry]
+            part = np.int64(position) + 1 if abs(position) <= parts else 0  # part 0 is for infinite values
+            code = (code + np.uint64(part)) * MIX
+        slot = np.int64(code >> np.uint64(33)) & last_slot
+        while slots[slot] != EMPTY and codes[slots[slot]] != code:
+            slot = (slot + 1) & last_slot
+        if slots[slot] == EMPTY:
+            if count == capacity:
+                return FULL
+            slots[slot] = count
+            codes[count] = code
+            count += 1
         boxes[row] = slots[slot]
     return count
 
@@ -48,22 +67,34 @@ class Boxes:
     """Keeps about `wanted` boxes occupied from one interval to the next."""
 
     def __init__(self, wanted: int) -> None:
-        self.wanted, self.parts = wanted, float(max(wanted, 2))
+        self.wanted = wanted
+        self.parts = float(max(wanted, 2))
         self.coarsest = math.inf  # the fewest parts of an entry's range so far; 1 once even two were too many
 
-    def assign(self, keys: np.ndarray) -> tuple[np.ndarray, int] | None:
-        """The box of each row of `keys`, and the number of boxes. None if even the coarsest are too many."""
-        boxes, room = np.empty(len(keys), np.int32), 2 ** (self.wanted * 3 // 2).bit_length()
-        while keys.shape[1]:
-            if (count := _assign(keys, self.parts, room, boxes)) >= 0:
-                self.coarsest = min(self.coarsest, self.parts)
-                change = min(self.wanted / max(count, 1), 4) ** (1 / min(keys.shape[1] + 1, 4))
-                self.parts = min(max(self.parts * change, 2), _FINEST)
-                return boxes, count
-            if self.parts == 2:
-                break
-            self.parts = max(self.parts / 2, 2)
+    def assign(self, keys: np.ndarray) -> Groups | None:
+        """The boxes of the rows of `keys`. None if even the coarsest are too many."""
+        if keys.shape[1]:
+            boxes = self._finest_that_fit(keys)
+            if boxes is not None:
+                return boxes
         if len(keys) <= self.wanted:  # without keys, too, a few states can each have a box
-            return np.arange(len(keys), dtype=np.int32), len(keys)
+            return Groups(np.arange(len(keys), dtype=np.int32), len(keys))
         self.coarsest = 1
         return None
+
+    def _finest_that_fit(self, keys: np.ndarray) -> Groups | None:
+        of_row = np.empty(len(keys), np.int32)
+        capacity = table_capacity(self.wanted)
+        count = _assign(keys, self.parts, capacity, of_row)
+        while count == FULL:
+            if self.parts == 2:
+                return None
+            self.parts = max(self.parts / 2, 2)
+            count = _assign(keys, self.parts, capacity, of_row)
+        self.coarsest = min(self.coarsest, self.parts)
+
+        # The boxes grow as a power of the parts, so only a root of the shortfall is made up for the next interval.
+        shortfall = min(self.wanted / max(count, 1), 4)
+        change = shortfall ** (1 / min(keys.shape[1] + 1, 4))
+        self.parts = min(max(self.parts * change, 2), FINEST_PARTS)
+        return Groups(of_row, count)

@@ -1,8 +1,8 @@
 """Exact answers about the feasible set, read from the state graph."""
 
 import functools
-import itertools
 import math
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -13,131 +13,179 @@ from landscape.problems.adapters import as_stepwise
 from landscape.problems.budgets import state_budget
 from landscape.problems.stepwise import Stepwise
 from landscape.support.checks import whole
-from landscape.support.jit import kernel
+from landscape.support.jit import inlined, kernel
 from landscape.support.labels import describe
 from landscape.support.limits import check_memory
 from landscape.support.streams import Purpose, random_word, stream_keys
 
 
+class _Forward(NamedTuple):
+    log_shares: list[np.ndarray]  # by layer: of the feasible prefixes that end in each state
+    profile: Profile
+
+
+class _Backward(NamedTuple):
+    log_completions: list[np.ndarray]  # by layer: of the feasible ways from each state to the end
+    flexibility: np.ndarray
+
+
+@inlined
+def uniform_at(key: np.uint64, counter: int) -> float:
+    """Number `counter` of the random stream `key`, in [0, 1)."""
+    return np.int64(random_word(key, counter) >> np.uint64(11)) * 2.0**-53
+
+
 @kernel
 def _gather(
-    edges: np.ndarray, before: np.ndarray, after: np.ndarray, wide: bool, sums: np.ndarray, by_level: np.ndarray
+    edges: np.ndarray, before: np.ndarray, after: np.ndarray, as_logs: bool, by_state: np.ndarray, by_level: np.ndarray
 ) -> None:
-    """Add up each state's targets, and for each level the products of the weights at its edges' ends."""
+    """Add up the weights of each state's targets, and for each level the products of the weights at its edges' ends."""
     for state in range(len(edges)):
-        total = sums[state]
+        total = by_state[state]
         for level in range(edges.shape[1]):
             target = edges[state, level]
             if target < 0:
                 continue
-            if wide:
+            if as_logs:
                 total = np.logaddexp(total, after[target])
                 by_level[level] = np.logaddexp(by_level[level], before[state] + after[target])
             else:
                 total += after[target]
                 by_level[level] += before[state] * after[target]
-        sums[state] = total
+        by_state[state] = total
+
+
+def _step_back(edges: np.ndarray, log_shares: np.ndarray, log_completions: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The log completions before a layer, from those after it; and the share of feasible schedules by level."""
+    before = Weights.of(log_shares)
+    after = Weights.of(log_completions, before.as_logs)
+    if after.as_logs:
+        before = Weights.of(log_shares, as_logs=True)
+    by_state = after.empty_sums(edges.shape[0])
+    by_level = after.empty_sums(edges.shape[1])
+    _gather(edges, before.values, after.values, after.as_logs, by_state, by_level)
+    with np.errstate(invalid="ignore"):  # NaN if nothing is feasible
+        if after.as_logs:
+            by_level = np.exp(by_level - by_level.max())
+        return after.logs_of(by_state), by_level / by_level.sum()
 
 
 @kernel
 def _descend(
-    edges: np.ndarray, here: np.ndarray, after: np.ndarray, keys: np.ndarray, interval: int, at: np.ndarray
+    edges: np.ndarray, before: np.ndarray, after: np.ndarray, keys: np.ndarray, interval: int, states: np.ndarray
 ) -> np.ndarray:
-    """Move each sample on from its state `at`, by a level drawn in proportion to the completions that it leaves."""
+    """Draw a level for each sample, in proportion to the completions that it leaves, and move `states` on.
+
+    `before` and `after` are the log completions of the states at the two ends of `edges`.
+    """
     levels = np.empty(keys.size, np.int16)
     for row in range(keys.size):
-        state, left = at[row], np.int64(random_word(keys[row], interval) >> np.uint64(11)) * 2.0**-53
+        state = states[row]
+        chance_left = uniform_at(keys[row], interval)
         for level in range(edges.shape[1]):
             target = edges[state, level]
-            if target >= 0 and after[target] > -np.inf:
-                levels[row], at[row], left = level, target, left - np.exp(after[target] - here[state])
-                if left < 0:
-                    break
+            if target < 0 or after[target] == -np.inf:
+                continue
+            levels[row] = level
+            states[row] = target
+            chance_left -= np.exp(after[target] - before[state])
+            if chance_left < 0:
+                break
     return levels
+
+
+def sample_keys(count: int, intervals: int, seed: int) -> np.ndarray:
+    """The key of a random stream for each of `count` schedules, if they fit into memory."""
+    check_memory("the sample", 10 * whole("count", count) * intervals, "draw fewer schedules")
+    return stream_keys(seed, Purpose.SAMPLES, range(count))
 
 
 class StateGraph:
     """All feasible schedules of one instance, folded into layers of states. `state_graph` makes it."""
 
     def __init__(self, problem: Stepwise, max_states: int, max_edges: float = math.inf) -> None:
+        layers = merged_layers(problem, max_states, max_edges)
         self.problem = problem
-        self._edges, final_states, self.tolerance = merged_layers(problem, max_states, max_edges)
-        self._sizes = [*map(len, self._edges), final_states]
-        self.states = sum(self._sizes)
+        self.tolerance = layers.tolerance
+        self.edges = layers.edges  # for each interval, as `layers` describes them
+        self.sizes = [*map(len, layers.edges), layers.final_states]  # the states before each interval, and at the end
+        self.states = sum(self.sizes)
 
     def __repr__(self) -> str:
         return f"StateGraph({self.states:,} states, log10_count={self.log10_count:.6g})"
 
     @functools.cached_property
-    def _forward(self) -> tuple[list[np.ndarray], Profile]:
-        """The logarithm of the share of feasible prefixes that end in each state, and what becomes of them."""
-        logs, profile = [np.zeros(1)], Profile.empty(self.problem)
-        for interval, edges in enumerate(self._edges):
-            shares = np.full(edges.shape[1], 1 / edges.shape[1])
-            targets = self._sizes[interval + 1]
-            logs.append(flow(edges, logs[-1], shares, targets, profile, interval)[0] if len(edges) else logs[-1])
-        return logs, profile
+    def _forward(self) -> _Forward:
+        log_shares = [np.zeros(1)]
+        profile = Profile.empty(self.problem)
+        for interval, edges in enumerate(self.edges):
+            logs = log_shares[-1]
+            if len(edges):
+                shares = np.full(edges.shape[1], 1 / edges.shape[1])
+                logs, _ = flow(edges, logs, shares, self.sizes[interval + 1], profile, interval)
+            log_shares.append(logs)
+        return _Forward(log_shares, profile)
 
     @functools.cached_property
-    def _backward(self) -> tuple[list[np.ndarray], np.ndarray]:
-        """The logarithm of each state's number of feasible completions, and the flexibility map."""
-        logs, shares = [np.zeros(self._sizes[-1])], np.zeros((len(self._edges), self.problem.space.counts.max()))
-        for interval in reversed(range(len(self._edges))):
-            edges, before = self._edges[interval], Weights.of(self._forward[0][interval])
-            after = Weights.of(logs[-1], before.wide)
-            before = Weights.of(self._forward[0][interval], True) if after.wide else before
-            sums, by_level = (np.full(size, -np.inf if after.wide else 0.0) for size in edges.shape)
-            _gather(edges, before.values, after.values, after.wide, sums, by_level)
-            logs.append(after.logs_of(sums))
-            with np.errstate(invalid="ignore"):  # nothing is feasible
-                by_level = np.exp(by_level - by_level.max()) if after.wide else by_level
-                shares[interval, : by_level.size] = by_level / by_level.sum()
-        return logs[::-1], shares
+    def _backward(self) -> _Backward:
+        log_completions = [np.zeros(self.sizes[-1])]
+        flexibility = np.zeros((self.problem.intervals, self.problem.space.counts.max()))
+        for interval in reversed(range(self.problem.intervals)):
+            logs, shares = _step_back(self.edges[interval], self._forward.log_shares[interval], log_completions[-1])
+            log_completions.append(logs)
+            flexibility[interval, : shares.size] = shares
+        return _Backward(log_completions[::-1], flexibility)
 
     @property
     def log10_share(self) -> float:
-        return float(np.nansum(self._forward[1].log_survival)) / math.log(10)
+        return float(np.nansum(self._forward.profile.log_survival)) / math.log(10)
 
     @property
     def log10_count(self) -> float:
-        return float(self._backward[0][0][0]) / math.log(10)
+        (from_the_start,) = self._backward.log_completions[0]
+        return float(from_the_start) / math.log(10)
 
     @property
     def flexibility(self) -> xr.DataArray:
-        shares = self._backward[1]
-        coords = {
-            dim: (dim, np.arange(size), describe(dim))
-            for dim, size in zip(("interval", "level"), shares.shape, strict=True)
-        }
-        return xr.DataArray(shares.copy(), coords, tuple(coords), "flexibility", describe("flexibility"))
+        shares = self._backward.flexibility.copy()
+        coords = {}
+        for dim, size in zip(("interval", "level"), shares.shape, strict=True):
+            coords[dim] = (dim, np.arange(size), describe(dim))
+        return xr.DataArray(shares, coords, tuple(coords), "flexibility", describe("flexibility"))
 
     @functools.cached_property
     def doomed(self) -> list[dict[str, np.ndarray]]:
-        problem, found = self.problem, []
+        # The graph keeps no states, so one member of each is made again, along the first edge that leads to it.
+        problem = self.problem
         states = problem.initial_state[None]
-        for interval, completions in enumerate(self._backward[0][:-1]):
-            keys = problem.state_keys(states[completions == -np.inf])
-            found.append(dict(zip(problem.state_names, keys.T, strict=True)))
-            targets, rows = np.unique(self._edges[interval], return_index=True)
-            parents, levels = np.divmod(rows[targets >= 0], self._edges[interval].shape[1])
+        by_interval = []
+        for interval, edges in enumerate(self.edges):
+            is_doomed = self._backward.log_completions[interval] == -np.inf
+            keys = problem.state_keys(states[is_doomed])
+            by_interval.append(dict(zip(problem.state_names, keys.T, strict=True)))
+
+            targets, first_edges = np.unique(edges, return_index=True)
+            parents, levels = np.divmod(first_edges[targets >= 0], edges.shape[1])
             states = branch(problem, states[parents], interval, levels[:, None]).states
-        return found
+        return by_interval
 
     @functools.cached_property
     def blind_backtracks_by_interval(self) -> np.ndarray:
         # An ant at a state with k ways on tries a doomed level before all of them with the chance 1 / (k + 1), and
         # then visits every prefix below it. Each such visit is one choice taken back.
-        visits: np.ndarray = np.ones(1)
-        backtracks = np.zeros(len(self._edges))
-        if all(completions.min(initial=0) > -np.inf for completions in self._backward[0]):
+        log_completions = self._backward.log_completions
+        backtracks = np.zeros(self.problem.intervals)
+        if all(logs.min(initial=0) > -np.inf for logs in log_completions):
             return backtracks
-        for interval, (edges, completions) in enumerate(zip(self._edges, self._backward[0][1:], strict=True)):
-            states, levels = np.nonzero(edges >= 0)
-            targets = edges[states, levels]
-            doomed = completions == -np.inf
-            ways_on = np.bincount(states, ~doomed[targets], len(edges))
-            visits = np.bincount(targets, visits[states] / (ways_on[states] + doomed[targets]), doomed.size)
-            backtracks[interval] = visits[doomed].sum()
+        visits: np.ndarray = np.ones(1)  # the mean number of times that the ant comes to each state
+        for interval, edges in enumerate(self.edges):
+            parents, levels = np.nonzero(edges >= 0)
+            targets = edges[parents, levels]
+            is_doomed = log_completions[interval + 1] == -np.inf
+            ways_on = np.bincount(parents, ~is_doomed[targets], len(edges))
+            rivals = np.where(is_doomed[targets], ways_on[parents] + 1, ways_on[parents])
+            visits = np.bincount(targets, visits[parents] / rivals, is_doomed.size)
+            backtracks[interval] = visits[is_doomed].sum()
         return backtracks
 
     @property
@@ -146,16 +194,18 @@ class StateGraph:
 
     def sample(self, count: int, *, seed: int = 0) -> np.ndarray:
         """`count` independent schedules (count, intervals), uniform over the feasible ones."""
-        check_memory("the sample", 10 * whole("count", count) * len(self._edges), "draw fewer schedules")
-        return self.sample_with(stream_keys(seed, Purpose.SAMPLES, range(count))).astype(np.int64)
+        return self.sample_with(sample_keys(count, self.problem.intervals, seed)).astype(np.int64)
 
     def sample_with(self, keys: np.ndarray) -> np.ndarray:
         """One uniform feasible schedule, as int16, for each key of a random stream."""
-        if not self._sizes[-1]:
+        if not self.sizes[-1]:
             raise ValueError("there is no feasible schedule to draw: this instance is proved infeasible")
-        at, schedules = np.zeros(keys.size, np.int32), np.empty((keys.size, len(self._edges)), np.int16)
-        for interval, (here, after) in enumerate(itertools.pairwise(self._backward[0])):
-            schedules[:, interval] = _descend(self._edges[interval], here, after, keys, interval, at)
+        log_completions = self._backward.log_completions
+        states = np.zeros(keys.size, np.int32)
+        schedules = np.empty((keys.size, self.problem.intervals), np.int16)
+        for interval, edges in enumerate(self.edges):
+            before, after = log_completions[interval : interval + 2]
+            schedules[:, interval] = _descend(edges, before, after, keys, interval, states)
         if (self.problem.evaluate(schedules) < 1).any():
             raise ValueError("a schedule of the state graph is infeasible when run alone, so the step or key is faulty")
         return schedules
@@ -163,23 +213,40 @@ class StateGraph:
 
 def profile_of(graph: StateGraph) -> Profile:
     """What becomes of the choices after a uniform feasible prefix."""
-    return graph._forward[1]
+    return graph._forward.profile
 
 
 def cheapest_path(graph: StateGraph, costs: np.ndarray) -> np.ndarray:
-    """The levels of the cheapest of the longest paths, for `costs` (interval, level)."""
-    layers = graph._edges[: np.count_nonzero(graph._sizes) - 1]
-    to_go, choices = np.zeros(graph._sizes[len(layers)]), []
-    for interval, edges in reversed(list(enumerate(layers))):
-        totals = np.append(to_go, np.full(len(graph.problem.constraints), np.inf))[edges]
+    """The cheapest schedule for `costs` (interval, level); or, if none is feasible, the cheapest longest prefix."""
+    longest = np.count_nonzero(graph.sizes) - 1
+    cost_of_refusals = np.full(len(graph.problem.constraints), np.inf)  # negative edges index them from the end
+    cost_to_go = np.zeros(graph.sizes[longest])
+    best_levels = {}
+    for interval in reversed(range(longest)):
+        edges = graph.edges[interval]
+        totals = np.append(cost_to_go, cost_of_refusals)[edges]
         totals += costs[interval, : edges.shape[1]]
-        choices.append(totals.argmin(axis=1).astype(np.int16))
-        to_go = totals[np.arange(len(edges)), choices[-1]]
-    state, schedule = 0, []
-    for edges, choice in zip(layers, reversed(choices), strict=True):
-        schedule.append(choice[state])
-        state = edges[state, choice[state]]
-    return np.array(schedule, np.int64)
+        best_levels[interval] = totals.argmin(axis=1).astype(np.int16)
+        cost_to_go = totals[np.arange(len(edges)), best_levels[interval]]
+
+    state = 0
+    schedule = np.empty(longest, np.int64)
+    for interval in range(longest):
+        schedule[interval] = best_levels[interval][state]
+        state = graph.edges[interval][state, schedule[interval]]
+    return schedule
+
+
+def affordable_graph(instance: Stepwise, max_states: int | None = None) -> StateGraph | None:
+    """The graph, or None if it has more than `max_states` states or, by default, more than a usual budget."""
+    if max_states is None:
+        max_states = state_budget(instance).states
+    if whole("max_states", max_states, 0) == 0:
+        return None
+    try:
+        return StateGraph(instance, max_states)
+    except TooManyStates:
+        return None
 
 
 def cheap_graph(instance: Stepwise) -> StateGraph | None:
@@ -196,7 +263,7 @@ def state_graph(problem: Stepwise, *, seed: int = 0, instance: int = 0, max_stat
 
     Schedules that reach the same state share their future, so dynamic programming over the merged states replaces
     the enumeration of levels^intervals schedules. States merge if they agree to about 12 significant digits, whatever
-    their unit, and different whole numbers never merge.
+    their unit, unless the step is found to tell them apart. Different whole numbers never merge.
 
     Parameters
     ----------
@@ -237,4 +304,6 @@ def state_graph(problem: Stepwise, *, seed: int = 0, instance: int = 0, max_stat
     -25.08
     """
     fixed = as_stepwise(problem, "the state graph").instance(seed, instance)
-    return StateGraph(fixed, state_budget(fixed).states if max_states is None else whole("max_states", max_states, 0))
+    if max_states is None:
+        max_states = state_budget(fixed).states
+    return StateGraph(fixed, whole("max_states", max_states, 0))

@@ -9,7 +9,8 @@ from landscape.cubes.columns import Columns
 from landscape.feasible.graph import StateGraph, cheap_graph, profile_of
 from landscape.feasible.layers import Profile, log_sum
 from landscape.feasible.merging import TooManyStates
-from landscape.feasible.population import MOST_LEVELS, survive
+from landscape.feasible.population import run_population
+from landscape.feasible.trials import MOST_LEVELS
 from landscape.measures.measure import Cost, Measure
 from landscape.measures.sampled_share import SampledShareMeasure
 from landscape.problems.adapters import AnyProblem
@@ -93,7 +94,7 @@ class ShareMeasure(Measure):
         if self.max_states != 0 and (graph := self.graph()):
             return self.counted(graph)
         keys = stream_keys(self.seed, Purpose.PARTICLES, indices if self.count > 1 else range(self.populations))
-        profiles, coarsest = zip(*(survive(self.problem, self.particles, key) for key in keys), strict=True)
+        profiles, coarsest = zip(*(run_population(self.problem, self.particles, key) for key in keys), strict=True)
         return _stacked(list(profiles)) | {"share_resolution": (("population",), np.array(coarsest, float))}
 
     @staticmethod

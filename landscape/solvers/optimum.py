@@ -3,16 +3,15 @@
 import numpy as np
 
 from landscape.feasible.boxes import Boxes
-from landscape.feasible.graph import StateGraph, cheapest_path
+from landscape.feasible.graph import StateGraph, affordable_graph, cheapest_path
+from landscape.feasible.grouping import Groups
 from landscape.feasible.layers import branch, refuse_nan
-from landscape.feasible.merging import TooManyStates
 from landscape.problems.adapters import as_stepwise
 from landscape.problems.budgets import state_budget
 from landscape.problems.stepwise import Stepwise
 from landscape.solvers.colony import ant_colony
 from landscape.solvers.objective import Objective, Scorer
 from landscape.solvers.results import Run, dead_end, verified
-from landscape.support.checks import whole
 from landscape.support.progress import progress_bar
 
 _MOST_BOXES = 16_384
@@ -21,51 +20,72 @@ _MOST_BOXES = 16_384
 def additive_costs(problem: Stepwise, objective: object) -> np.ndarray | None:
     """What each (interval, level) adds to a cost that is lowest at the optimum; None if the objective is no sum."""
     tabular = Scorer(problem, objective).tabular
-    return tabular.level_costs() if tabular and tabular.target.size in (0, problem.intervals) else None
+    if not tabular or tabular.target.size not in (0, problem.intervals):
+        return None
+    return tabular.level_costs()
 
 
-def _cheapest_of_each(totals: np.ndarray, groups: np.ndarray, count: int) -> np.ndarray:
-    cheapest, rows = np.full(count, np.inf), np.empty(count, np.int64)
-    np.minimum.at(cheapest, groups, totals)
-    leaders = np.flatnonzero(totals == cheapest[groups])
-    rows[groups[leaders]] = leaders
+def _cheapest_of_each(totals: np.ndarray, boxes: Groups) -> np.ndarray:
+    """For each box, the row with the lowest total."""
+    lowest = np.full(boxes.size, np.inf)
+    np.minimum.at(lowest, boxes.of_row, totals)
+    leaders = np.flatnonzero(totals == lowest[boxes.of_row])
+    rows = np.empty(boxes.size, np.int64)
+    rows[boxes.of_row[leaders]] = leaders
     return rows
 
 
 def best_of_boxes(problem: Stepwise, costs: np.ndarray, size: int) -> np.ndarray | None:
     """The cheapest schedule found by keeping the cheapest state of each of about `size` boxes; None if all die out."""
-    states, totals, boxes, trail = problem.initial_state[None].copy(), np.zeros(1), Boxes(size), []
+    states = problem.initial_state[None].copy()
+    totals = np.zeros(1)
+    boxes = Boxes(size)
+    trail = []  # for each interval: the parent of each state that was kept, and the level that led from there
     with progress_bar("Searching") as report:
         for interval in range(problem.intervals):
-            found = branch(problem, states, interval)
-            if not len(found.states):
+            children = branch(problem, states, interval)
+            if not len(children.states):
                 return None
-            parents, levels = np.nonzero(found.edges >= 0)
-            totals, boxed = totals[parents] + costs[interval, levels], boxes.assign(found.keys)
-            rows = _cheapest_of_each(totals, *boxed) if boxed else totals.argsort(kind="stable")[:size]
-            refuse_nan(found.keys[rows])
-            states, totals = found.states[rows], totals[rows]
-            trail.append((parents[rows].astype(np.int32), levels[rows].astype(np.int16)))
+            parents, levels = np.nonzero(children.edges >= 0)
+            totals = totals[parents] + costs[interval, levels]
+            boxed = boxes.assign(children.keys)
+            kept = totals.argsort(kind="stable")[:size] if boxed is None else _cheapest_of_each(totals, boxed)
+            refuse_nan(children.keys[kept])
+            states = children.states[kept]
+            totals = totals[kept]
+            trail.append((parents[kept].astype(np.int32), levels[kept].astype(np.int16)))
             report(interval + 1, problem.intervals)
-    row, schedule = totals.argmin(), []
-    for came_from, chose in reversed(trail):
-        schedule.append(chose[row])
-        row = came_from[row]
-    return np.array(schedule[::-1], np.int64)
+
+    row = totals.argmin()
+    backwards = []
+    for parents, levels in reversed(trail):
+        backwards.append(levels[row])
+        row = parents[row]
+    return np.array(backwards[::-1], np.int64)
 
 
-def _run(problem: Stepwise, objective: object, schedule: np.ndarray, proved: bool) -> Run:
-    value = float(Scorer(problem, objective).evaluate(schedule.astype(np.int16)[None])[0])
-    return verified(
-        Run(schedule, value, problem, "proved" if proved else "states", 0, np.array([value]), proved=proved)
-    )
+def _affordable_boxes(problem: Stepwise) -> int:
+    """How many boxes a search can keep within its budget. Long states make every step dearer."""
+    edges_a_box = int(problem.space.counts.sum())
+    cost_an_edge = 1 + problem.initial_state.size // 8
+    affordable = state_budget(problem).box_edges // (edges_a_box * cost_an_edge)
+    return int(np.clip(affordable, 4, _MOST_BOXES))
+
+
+def _as_run(problem: Stepwise, objective: object, schedule: np.ndarray, proved: bool) -> Run:
+    """The solver's result for a schedule, checked with the problem's own step."""
+    values = Scorer(problem, objective).evaluate(schedule.astype(np.int16)[None])
+    value = float(values[0])
+    stopped_by = "proved" if proved else "states"
+    return verified(Run(schedule, value, problem, stopped_by, 0, np.array([value]), proved=proved))
 
 
 def optimum_on(graph: StateGraph, objective: object, costs: np.ndarray) -> Run:
-    """The proved optimum."""
-    if (schedule := cheapest_path(graph, costs)).size < graph.problem.intervals:
+    """The proved optimum, for the `additive_costs` of the objective. Raises if nothing is feasible."""
+    schedule = cheapest_path(graph, costs)
+    if schedule.size < graph.problem.intervals:
         raise dead_end(graph.problem, schedule, proved=True)
-    return _run(graph.problem, objective, schedule, proved=True)
+    return _as_run(graph.problem, objective, schedule, proved=True)
 
 
 def exact(
@@ -110,21 +130,19 @@ def exact(
     ([0, 0, 2, 2], 2.4, True)
     """
     problem = as_stepwise(problem, "the exact solver").instance(seed, instance)
-    if (costs := additive_costs(problem, objective)) is None:
+    costs = additive_costs(problem, objective)
+    if costs is None:
         raise ValueError(
             "the exact solver needs an Objective that adds up over intervals, which a function or a fleet's joint "
             "target does not; use ant_colony"
         )
-    budget = state_budget(problem)
-    try:
-        graph = StateGraph(problem, budget.states if max_states is None else whole("max_states", max_states, 0))
-    except TooManyStates:
-        affordable = budget.box_edges // int(problem.space.counts.sum() * (1 + problem.initial_state.size // 8))
-    else:
+    graph = affordable_graph(problem, max_states)
+    if graph is not None:
         return optimum_on(graph, objective, costs)
-    schedule = best_of_boxes(problem, costs, int(np.clip(affordable, 4, _MOST_BOXES)))
+    schedule = best_of_boxes(problem, costs, _affordable_boxes(problem))
     if schedule is None:  # every state that was kept was doomed, but ants can go back
-        schedule = ant_colony(
+        by_ants = ant_colony(
             problem, objective, seed=seed, instance=instance, iterations=20, priority="objective", local_search=True
-        ).schedule
-    return _run(problem, objective, schedule, proved=False)
+        )
+        schedule = by_ants.schedule
+    return _as_run(problem, objective, schedule, proved=False)

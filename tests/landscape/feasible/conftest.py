@@ -21,6 +21,39 @@ def add_and_check(state, interval, level, data):
     return 1 if state[0] < data.lowest[interval] else 2 if state[0] > data.highest[interval] else 0
 
 
+def spend_budgets(state, interval, level, data):
+    total = 0.0
+    for entry in range(4):
+        state[entry] += data.use[level, entry]
+        total += data.mix[entry] * state[entry]
+    if state[0] > data.restart_above:
+        state[0] = 0.0
+    for entry in range(4):
+        if state[entry] > data.most[entry]:
+            return 1
+    if total > data.most_mixed:
+        return 2
+    return 3 if interval == data.exact_in and state[0] != data.exactly else 0
+
+
+@pytest.fixture(scope="session")
+def budgets():
+    """Up to four sums of `use` (level, entry), with limits on each, on a mix of them, or on the first one exactly."""
+
+    def make(use, most, intervals, mix=(), most_mixed=np.inf, exactly=None, restart_above=np.inf):
+        def padded(values):
+            values = np.array(values, float)
+            return np.pad(values, [(0, 0)] * (values.ndim - 1) + [(0, 4 - values.shape[-1])])
+
+        data = {"use": padded(use), "most": padded(most), "mix": padded(mix), "most_mixed": float(most_mixed)}
+        data |= {"exact_in": -1 if exactly is None else intervals - 1, "exactly": float(exactly or 0)}
+        data |= {"restart_above": float(restart_above)}
+        shape = {"intervals": intervals, "levels": len(use), "constraints": ["each", "mixed", "exact"]}
+        return landscape.Stepwise(spend_budgets, [0] * 4, data=data, **shape)
+
+    return make
+
+
 @pytest.fixture(scope="session")
 def queens():
     return lambda size: landscape.Stepwise(
