@@ -1,53 +1,55 @@
 """The calls that return the walks themselves."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
 
-from landscape.measures.walks import WalkMeasure, WalkSettings
+from landscape.measures.walks import WalkMeasure
 from landscape.problems.adapters import as_problem
 from landscape.problems.spaces import Space
+from landscape.support.checks import one_of
 from landscape.support.limits import check_memory
 from landscape.sweeps.run import run_measure
-from landscape.walks.neighbours import NeighbourLike
+from landscape.sweeps.settings import takes_settings
+from landscape.walks.settings import SAMPLE_SETTINGS, WalkSettings
 
-_RECORDED = ("walks", "steps", "seed", "neighbour", "kind", "starts", "patience", "value")
 
-
-def _walked(
+def _series(
     problem: object,
     space: Space | None,
-    settings: WalkSettings,
-    points: bool,
+    keywords: dict[str, Any],
     workers: int | None,
     chunk_size: int | None,
+    with_points: bool,
 ) -> xr.Dataset:
-    measure = WalkMeasure(as_problem(problem, space), settings, reduce=False, points=points)
-    what, remedy = (
-        ("point", "use fewer walks or steps") if points else ("series", "use analyze, which keeps only the metrics")
-    )
-    check_memory(f"keeping every {what}", measure.cost().result_bytes, remedy)
-    given = {name: vars(settings)[name] for name in _RECORDED} | {"walks": measure.count}
-    found = run_measure(problem, measure, given, workers=workers, chunk_size=chunk_size)
-    if points:
+    """The series of the walks that `keywords` describe, not reduced to metrics."""
+    for name in keywords:
+        one_of("setting", name, SAMPLE_SETTINGS)
+    settings = WalkSettings(**keywords)
+    measure = WalkMeasure(as_problem(problem, space), settings, reduce=False, points=with_points)
+    result_bytes = measure.cost().result_bytes
+    if with_points:
+        check_memory("keeping every point", result_bytes, "use fewer walks or steps")
+    else:
+        check_memory("keeping every series", result_bytes, "use analyze, which keeps only the metrics")
+
+    recorded = {name: getattr(settings, name) for name in SAMPLE_SETTINGS}
+    recorded["walks"] = measure.count
+    found = run_measure(problem, measure, recorded, workers=workers, chunk_size=chunk_size)
+    if with_points:
         found["point"] = found["point"].astype(np.dtype(measure.problem.space.dtype), copy=False)
     return found
 
 
+@takes_settings(only=SAMPLE_SETTINGS)
 def sample(
     problem: object,
     *,
     space: Space | None = None,
-    walks: int = WalkSettings.walks,
-    steps: int = WalkSettings.steps,
-    seed: int = WalkSettings.seed,
-    neighbour: NeighbourLike | None = None,
-    kind: str = WalkSettings.kind,
-    starts: ArrayLike | None = None,
-    patience: int = WalkSettings.patience,
-    value: str | None = None,
     workers: int | None = None,
     chunk_size: int | None = None,
+    **settings: Any,
 ) -> xr.DataArray:
     """The values along walks on a problem. The defaults are those of Bremer and Lehnhoff (2021).
 
@@ -58,7 +60,7 @@ def sample(
     space : Grid, Bits, Permutations or Box, optional
         The space of a plain function.
     walks : int
-        The number of walks. For a simulator, the default is 30.
+        The number of walks. For a simulator, and for `value="distance"`, the default is 30.
     steps : int
         The number of points of each walk, the start included.
     seed : int
@@ -75,10 +77,12 @@ def sample(
         "uniform_feasible" is uniform over the feasible schedules. By default, starts are uniform over the space.
     patience : int
         The number of refused moves in a row after which a walk stays where it is.
-    value : {"prefix", "repair", "objective", "violation"}, optional
-        What is measured. A stepwise problem has "prefix" (Eq. 5, the default), the share of intervals before the first
-        violation, and "repair", the share that keep their level while the schedule is repaired. A function has
-        "objective" (the default) and "violation", which is 0 wherever a point is feasible.
+    value : {"prefix", "repair", "distance", "objective", "violation"} or callable, optional
+        What is measured at each point. A stepwise problem has three feasibility functions, each a share of its
+        intervals: "prefix" (Eq. 5, the default) counts those before the first violation, "repair" those that keep
+        their level while the schedule is repaired, and "distance" those that agree with the nearest feasible schedule.
+        A function has "objective" (the default) and "violation", which is 0 wherever a point is feasible. Your own
+        function `(instance, points)` returns a number for each row of `points`; higher is better.
     workers : int, optional
         The number of cores to use. The default is all of them.
     chunk_size : int, optional
@@ -97,31 +101,26 @@ def sample(
     >>> climb.values.tolist()
     [[3.0, 2.0, 1.0, 0.0, 0.0]]
     """
-    settings = WalkSettings(walks, steps, seed, neighbour, kind, starts, patience, value=value)
-    found = _walked(problem, space, settings, False, workers, chunk_size)
-    return found.set_coords([name for name in found if name != "value"])["value"].assign_attrs(found.attrs)
+    found = _series(problem, space, settings, workers, chunk_size, with_points=False)
+    other_series = [name for name in found if name != "value"]
+    return found.set_coords(other_series)["value"].assign_attrs(found.attrs)
 
 
+@takes_settings(only=SAMPLE_SETTINGS)
 def trace(
     problem: object,
     *,
     space: Space | None = None,
     walks: int = 10,
-    steps: int = WalkSettings.steps,
-    seed: int = WalkSettings.seed,
-    neighbour: NeighbourLike | None = None,
-    kind: str = WalkSettings.kind,
-    starts: ArrayLike | None = None,
-    patience: int = WalkSettings.patience,
-    value: str | None = None,
     workers: int | None = None,
     chunk_size: int | None = None,
+    **settings: Any,
 ) -> xr.Dataset:
     """The points that the walks of `sample` visit, with their values, to feed another library or a model.
 
     Parameters
     ----------
-    problem, space, steps, seed, neighbour, kind, starts, patience, value, workers, chunk_size
+    problem, space, workers, chunk_size, and all other keywords
         As for `sample`.
     walks : int
         The number of walks. The default is small, as every point is kept.
@@ -142,5 +141,4 @@ def trace(
     >>> bool((found["point"].sum("element") == found["value"]).all())
     True
     """
-    settings = WalkSettings(walks, steps, seed, neighbour, kind, starts, patience, value=value)
-    return _walked(problem, space, settings, True, workers, chunk_size)
+    return _series(problem, space, {"walks": walks, **settings}, workers, chunk_size, with_points=True)

@@ -1,56 +1,86 @@
-"""What the value of a point is: the quantity whose landscape a walk measures."""
-
-from collections.abc import Callable
+"""The built-in values by name, and the way from what a user gives as `value=` to a `Value`."""
 
 import numpy as np
 
 from landscape.problems.adapters import AnyProblem
+from landscape.problems.overrides import overrides
 from landscape.problems.stepwise import Stepwise
 from landscape.support.checks import one_of
-from landscape.support.streams import generator
-from landscape.values.repair import repair_feasibility
+from landscape.support.warn import warn
+from landscape.values import of_schedules
+from landscape.values.of_functions import ObjectiveValue, ViolationValue
+from landscape.values.of_schedules import FeasibilityFunction
+from landscape.values.own import own_value
+from landscape.values.value import Value, ValueLike
 
-# By point: "value", and for a constrained function "violation" and "constraint_violation". "objective" is there too
-# if it is not the value.
-Found = dict[str, np.ndarray]
+# A problem's default is the first that applies to it.
+_BUILT_IN = (
+    FeasibilityFunction(
+        name="prefix",
+        label="partial feasibility",
+        description="partial feasibility, the share of the horizon before the first violation",
+        for_instance=of_schedules.prefix_share,
+        stops_at_violation=True,
+        counts_passed_intervals=True,
+    ),
+    FeasibilityFunction(
+        name="repair",
+        label="repair feasibility",
+        description="the share of intervals that keep their level when the schedule is repaired",
+        for_instance=of_schedules.unrepaired_share,
+        counts_passed_intervals=True,
+    ),
+    FeasibilityFunction(
+        name="distance",
+        label="distance feasibility",
+        description="the share of intervals in which the schedule agrees with the nearest feasible one",
+        for_instance=of_schedules.unchanged_share,
+        costly=True,
+    ),
+    ObjectiveValue(name="objective", label="objective", description=""),
+    ViolationValue(name="violation", label="violation", description="its constraint violation"),
+)
+VALUES: dict[str, Value] = {value.name: value for value in _BUILT_IN}
 
-# name: what labels call it
-VALUES = {
-    "prefix": "partial feasibility",
-    "repair": "repair feasibility",
-    "objective": "objective",
-    "violation": "violation",
-}
+
+def as_value(problem: AnyProblem, given: ValueLike | None) -> Value:
+    """The problem's value from a name, a user's function (instance, points), or None for its default."""
+    if given is None:
+        return _default_value(problem)
+    if callable(given):
+        return own_value(given)
+    value = given if isinstance(given, Value) else VALUES[one_of("value", given, VALUES)]
+    if not value.applies_to(problem):
+        choices = " or ".join(repr(offered.name) for offered in _offered_by(problem))
+        raise ValueError(f"{_kind_of(problem)} has no value={value.name!r}; choose {choices}, or pass a function")
+    return value
 
 
-def value_of(problem: AnyProblem, value: str | None) -> str:
-    """The name of the value, if the problem has it; None stands for the problem's default."""
+def _offered_by(problem: AnyProblem) -> list[Value]:
+    return [value for value in VALUES.values() if value.applies_to(problem)]
+
+
+def _kind_of(problem: AnyProblem) -> str:
     if isinstance(problem, Stepwise):
-        kind, offered = "a stepwise problem", ["prefix", "repair"]
-    elif "violation" in problem.functions:
-        kind, offered = "a problem given as a function", ["objective", "violation"]
-    else:
-        kind, offered = "a function without a violation", ["objective"]
-    if value is not None and one_of("value", value, VALUES) not in offered:
-        raise ValueError(f"{kind} has no value={value!r}; choose {' or '.join(map(repr, offered))}")
-    return value or offered[0]
+        return "a stepwise problem"
+    if "violation" in problem.functions:
+        return "a problem given as a function"
+    return "a function without a violation"
 
 
-def evaluator(problem: AnyProblem, value: str, noise_key: np.uint64, disposable: bool) -> Callable[[np.ndarray], Found]:
-    """What one walk finds at checked points (count, dimension). A function may change them if `disposable`."""
-    if isinstance(problem, Stepwise):
-        return lambda points: {
-            "value": repair_feasibility(problem, points) if value == "repair" else problem.evaluate(points)
-        }
-    rng = generator(noise_key) if problem.noisy else None
+def _default_value(problem: AnyProblem) -> Value:
+    """What a call of the problem gives. A stepwise subclass's own `evaluate` counts as a user's function."""
+    class_name = type(problem).__name__
+    if isinstance(problem, Stepwise) and overrides(problem, "evaluate"):
+        return own_value(_overriding_evaluate, name=f"{class_name}.evaluate")
+    for method in ("evaluate", "__call__"):
+        if overrides(problem, method):
+            warn(f"{class_name} overrides {method}, which is not used here; to measure it, pass a function as value=")
+    return _offered_by(problem)[0]
 
-    def evaluate(points: np.ndarray) -> Found:
-        values, violation, constraints = problem.evaluate_all(points, rng, disposable=disposable)
-        if violation is None or constraints is None:
-            return {"value": values}
-        found = {"value": values, "violation": violation, "constraint_violation": constraints}
-        if value == "violation":
-            found |= {"objective": values, "value": np.where(np.isnan(values), np.nan, np.maximum(violation, 0))}
-        return found
 
-    return evaluate
+def _overriding_evaluate(instance: Stepwise, schedules: np.ndarray) -> np.ndarray:
+    return instance.evaluate(schedules.astype(np.int16))
+
+
+value_of = lambda problem, given: as_value(problem, given).name  # noqa: E731
