@@ -38,4 +38,6 @@ class Labelled(Protocol):
 
 def parameters_of(problem: object) -> Mapping[str, object]:
     """The problem's own record of its parameters, if it keeps one."""
-    return problem.parameters if isinstance(problem, Parametrised) and isinstance(problem.parameters, Mapping) else {}
+    if isinstance(problem, Parametrised) and isinstance(problem.parameters, Mapping):
+        return problem.parameters
+    return {}

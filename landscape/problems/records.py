@@ -16,7 +16,9 @@ _SEPARATOR = "·"  # legal in a class name, and in no sensible field name
 
 @functools.cache
 def _record_class(fields: tuple[str, ...]) -> Any:
-    return namedtuple(_SEPARATOR.join((_PREFIX, *fields)), fields, module=__name__)  # type: ignore[misc]
+    """The named tuple with these fields. Its name lists them."""
+    name = _SEPARATOR.join((_PREFIX, *fields))
+    return namedtuple(name, fields, module=__name__)  # type: ignore[misc]
 
 
 def __getattr__(name: str) -> Any:
@@ -34,16 +36,17 @@ def frozen(value: Any) -> Any:
     """
     if isinstance(value, np.integer):
         return int(value)
-    if isinstance(value, list | np.ndarray) or hasattr(value, "to_numpy"):
-        try:
-            array = read_only(value)
-            if array.dtype.kind in "iu" and array.itemsize < 8:
-                array = read_only(array, np.int64)
-        except ValueError:  # ragged
-            return value
-        if array.dtype.kind in "biuf":
-            return array if array.ndim else array.item()
-    return value
+    if not isinstance(value, list | np.ndarray) and not hasattr(value, "to_numpy"):
+        return value
+    try:
+        array = read_only(value)
+    except ValueError:  # ragged
+        return value
+    if array.dtype.kind not in "biuf":
+        return value
+    if array.dtype.kind in "iu" and array.itemsize < 8:
+        array = read_only(array, np.int64)
+    return array if array.ndim else array.item()
 
 
 def as_record(data: Mapping[str, Any] | None) -> Record:
@@ -51,4 +54,5 @@ def as_record(data: Mapping[str, Any] | None) -> Record:
     if data is not None and not isinstance(data, Mapping):
         raise ValueError(f"data must be a mapping of names to numbers and arrays, got {type(data).__name__}")
     data = data or {"nothing": 0}  # numba cannot type a named tuple without fields
-    return _record_class(tuple(data))(*map(frozen, data.values()))
+    record_class = _record_class(tuple(data))
+    return record_class(*map(frozen, data.values()))

@@ -15,7 +15,7 @@ from typing import Any, Generic, Literal, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from landscape.problems.audit import audit
+from landscape.problems.audit import find_difference, take_steps
 from landscape.problems.compiler import StepCompiler, checked_verdict
 from landscape.problems.records import Record, as_record
 from landscape.problems.stepwise import Stepwise
@@ -200,7 +200,14 @@ class Simulator(Stepwise):
         self.compiler.checked_step(self.initial_state.copy(), 0, 0, self.data, strict=True)
 
     def _audit(self) -> None:
-        audit(self, _IMPURE)
+        fixed = self.instance()
+
+        def run_alone(levels: list[int]) -> int:
+            return min(int(fixed._feasible_intervals(np.array([levels]))[0]), len(levels))
+
+        difference = find_difference(fixed, take_steps(fixed), run_alone)
+        if difference:
+            raise ValueError(_IMPURE.format(difference))
         for doubt in self._stepper.doubts(self.initial_state[0].origin, int(self.space.counts[0]) - 1):
             warnings.warn(f"the simulator's results may be wrong: {doubt}", stacklevel=2)
 
@@ -208,8 +215,7 @@ class Simulator(Stepwise):
         """Initial state and data of one instance."""
         return _as_state(_Moment(rng.bit_generator.state)) if self._draw else self.initial_state.copy(), self.data
 
-    def evaluate(self, schedules: np.ndarray) -> np.ndarray:
-        """Partial feasibility of checked schedules (count, intervals). Each runs on a fresh object, without copies."""
+    def _feasible_intervals(self, schedules: np.ndarray) -> np.ndarray:
         stepper, passed = self._stepper, np.full(len(schedules), self.intervals)
         for row, schedule in enumerate(schedules.tolist()):
             model = stepper.fresh(self.initial_state[0].origin)
@@ -223,7 +229,19 @@ class Simulator(Stepwise):
                     break
             else:
                 stepper.key_after(model, 0)
-        return passed / self.intervals
+        return passed
+
+    def _states_along(self, schedules: np.ndarray) -> np.ndarray:
+        if not self.state_names:
+            raise ValueError("the states of a Simulator are the numbers of its key; pass key=")
+        states = np.empty((len(self.state_names), len(schedules), self.intervals + 1))
+        for row, schedule in enumerate(schedules.tolist()):
+            model = self._stepper.fresh(self.initial_state[0].origin)
+            states[:, row, 0] = self._stepper.key_after(model, 1)
+            for interval, level in enumerate(schedule):
+                self._stepper.advance(model, interval, level)
+                states[:, row, interval + 1] = self._stepper.key_after(model, 1)
+        return states
 
     def state_keys(self, states: np.ndarray) -> np.ndarray:
         """What `key` gave for states (count, 1); without a key, no numbers."""

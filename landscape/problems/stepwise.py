@@ -2,7 +2,6 @@
 
 import copy
 import datetime
-import functools
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
@@ -10,12 +9,13 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from landscape.problems.audit import audit, try_corners
-from landscape.problems.compiler import PYTHON, StepCompiler, checked_verdict, count_feasible
+from landscape.problems.audit import audit, try_corners, try_past_violations
+from landscape.problems.compiler import PYTHON, StepCompiler, checked_verdict
+from landscape.problems.loops import count_feasible, record_states
 from landscape.problems.records import Record, as_record, frozen
 from landscape.problems.spaces import Grid
 from landscape.support.checks import finite_array, one_of, read_only, real, whole
-from landscape.support.limits import limited
+from landscape.support.limits import check_memory, limited
 from landscape.support.streams import Purpose, generators, stream_keys
 
 
@@ -98,15 +98,16 @@ class Stepwise:
     ) -> None:
         self._declare(intervals, levels, constraints, power_kw, interval_minutes, start)
         if not isinstance(initial_state, Mapping):
-            initial_state = {f"state_{entry}": value for entry, value in enumerate(np.atleast_1d(initial_state))}
+            values = np.atleast_1d(initial_state)
+            initial_state = {f"state_{entry}": value for entry, value in enumerate(values)}
         self.state_names = tuple(initial_state)
         self.initial_state = finite_array("initial_state", list(initial_state.values())).astype(float)
         if self.initial_state.ndim != 1:
             raise ValueError("each entry of initial_state must be a single number")
         self.data = as_record(data)
         self._draw = draw
-        size = limited("state size", len(self.state_names))
-        self.compiler = StepCompiler(step, size, self.data, len(self.constraints), functools.partial(audit, self))
+        state_size = limited("state size", len(self.state_names))
+        self.compiler = StepCompiler(step, state_size, self.data, len(self.constraints), self._audit)
         try_corners(self, step)
 
     def _declare(
@@ -118,17 +119,22 @@ class Stepwise:
         interval_minutes: float | None,
         start: str | datetime.date | None,
     ) -> None:
+        """Check and keep the arguments that a `Simulator` has too."""
         self.space = Grid(limited("intervals", intervals), levels)
         self.constraints = (constraints,) if isinstance(constraints, str) else tuple(constraints)
         if power_kw is None:
             return
-        powers, shape = finite_array("power_kw", power_kw), (self.intervals, int(self.space.counts.max()))
+        powers = finite_array("power_kw", power_kw)
+        shape = (self.intervals, int(self.space.counts.max()))
         if powers.shape not in (shape, shape[1:]):
             raise ValueError(f"power_kw needs the shape {shape[1:]} or {shape}, got {powers.shape}")
         minutes = real("interval_minutes, which power_kw needs,", interval_minutes, positive=True)
         table = np.broadcast_to(read_only(powers, float), shape)
-        # Only a problem that has them is `Powered`, and a subclass may bring its own.
+        # Only a problem that has these is `Powered`, and a subclass may bring its own as properties.
         vars(self).update(power_table=table, horizon=self.intervals, interval_minutes=minutes, start=start)
+
+    def _audit(self) -> None:
+        audit(self.instance())
 
     @property
     def intervals(self) -> int:
@@ -147,9 +153,53 @@ class Stepwise:
 
     def evaluate(self, schedules: np.ndarray) -> np.ndarray:
         """Partial feasibility of checked int16 schedules (count, intervals)."""
-        prefixes = np.empty(len(schedules))
-        self.compiler.loop(count_feasible)(np.ascontiguousarray(schedules), self.initial_state, self.data, prefixes)
-        return prefixes / self.intervals
+        return self._feasible_intervals(schedules) / self.intervals
+
+    def _feasible_intervals(self, schedules: np.ndarray) -> np.ndarray:
+        return count_feasible(self.compiler, schedules, self.initial_state, self.data)
+
+    def states(self, schedules: ArrayLike, *, seed: int = 0, instance: int = 0) -> dict[str, np.ndarray]:
+        """The states along many schedules at once, also past a violation.
+
+        A refused step leaves the state as the step function left it, and the next interval goes on from there.
+
+        Parameters
+        ----------
+        schedules : array (..., intervals)
+            One schedule, or a batch.
+        seed, instance : int
+            They fix the problem's random parts.
+
+        Returns
+        -------
+        dict of numpy.ndarray
+            By name, an array (..., intervals + 1): the entry at the start, and after each interval. For a `Simulator`,
+            the entries are the numbers of its `key`.
+
+        Examples
+        --------
+        >>> import landscape
+        >>> def step(state, interval, level):
+        ...     state[0] += level
+        ...     return 1 if state[0] > 3 else 0
+        >>> problem = landscape.Stepwise(step, {"used": 0}, intervals=4, levels=3)
+        >>> problem.states([[1, 2, 1, 2], [0, 0, 1, 0]])["used"].tolist()
+        [[0.0, 1.0, 3.0, 4.0, 6.0], [0.0, 0.0, 0.0, 1.0, 1.0]]
+        """
+        checked = self.space.check(schedules, "schedules")
+        rows = checked.reshape(-1, self.intervals)
+        size_bytes = 8 * len(self.state_names) * len(rows) * (self.intervals + 1)
+        check_memory("the table of states", size_bytes, "pass fewer schedules at once")
+        entries = self.instance(seed, instance)._states_along(rows)
+        shape = (*checked.shape[:-1], self.intervals + 1)
+        return {name: entry.reshape(shape) for name, entry in zip(self.state_names, entries, strict=True)}
+
+    def _states_along(self, schedules: np.ndarray) -> np.ndarray:
+        """An array (entry, schedule, intervals + 1)."""
+        if self.compiled and not self.compiler.tried_past_violations:
+            try_past_violations(self)
+            self.compiler.tried_past_violations = True
+        return record_states(self.compiler, schedules, self.initial_state, self.data)
 
     def explain(self, schedule: ArrayLike, *, seed: int = 0, instance: int = 0) -> Explanation:
         """The states that one schedule passes through, its first violation and the constraint violated."""
@@ -157,15 +207,22 @@ class Stepwise:
         if levels.ndim != 1:
             raise ValueError(f"explain takes one schedule, got shape {levels.shape}")
         fixed = self.instance(seed, instance)
-        trace, violation = [fixed.initial_state], 0
+        trace = [fixed.initial_state]
+        feasible_intervals = 0
+        violation = 0
         for interval, level in enumerate(levels.tolist()):
-            trace.append(trace[-1].copy())
-            if violation := fixed.checked_step(trace[-1], interval, level):
+            state = trace[-1].copy()
+            violation = fixed.checked_step(state, interval, level)
+            trace.append(state)
+            if violation:
                 break
-        states = dict(zip(self.state_names, self._shown(np.array(trace)).T, strict=True))
-        return Explanation(len(trace) - 1 - bool(violation), self.constraint_name(violation), states)
+            feasible_intervals += 1
+        entries = self._shown(np.array(trace)).T
+        states = dict(zip(self.state_names, entries, strict=True))
+        return Explanation(feasible_intervals, self.constraint_name(violation), states)
 
     def _shown(self, states: np.ndarray) -> np.ndarray:
+        """The numbers that `explain` shows for states (count, entry)."""
         return states
 
     def state_keys(self, states: np.ndarray) -> np.ndarray:
@@ -177,14 +234,17 @@ class Stepwise:
 
     def constraint_name(self, violation: int) -> str | None:
         """The name behind a number that `step` returned."""
-        return self.constraints[violation - 1] if checked_verdict(violation, len(self.constraints)) else None
+        if checked_verdict(violation, len(self.constraints)) == 0:
+            return None
+        return self.constraints[violation - 1]
 
     def instance(self, seed: int = 0, index: int = 0) -> Self:
         """The problem with its random parts fixed as walk or run number `index` of this `seed` has them."""
         if self._draw is None:
             return self
+        index = whole("instance", index, 0)
         fixed = copy.copy(self)
-        fixed.initial_state, fixed.data = next(self.draws(seed, [whole("instance", index, 0)]))
+        fixed.initial_state, fixed.data = next(self.draws(seed, [index]))
         fixed._draw = None
         return fixed
 
@@ -195,13 +255,16 @@ class Stepwise:
 
     def draw(self, rng: np.random.Generator) -> tuple[np.ndarray, Record]:
         """Initial state and data of one instance; the data is `self.data` itself if no part of it is random."""
-        state, data = self.initial_state.copy(), self.data
-        for name, value in self._draw(rng).items() if self._draw else ():
+        state = self.initial_state.copy()
+        data = self.data
+        drawn = self._draw(rng) if self._draw else {}
+        for name, value in drawn.items():
             if name in self.state_names:
                 state[self.state_names.index(name)] = value
                 continue
             one_of("name returned by draw", name, (*self.state_names, *data._fields))
-            value, declared = frozen(value), getattr(data, name)
+            value = frozen(value)
+            declared = getattr(data, name)
             if isinstance(declared, np.ndarray) and np.shape(value) != declared.shape:
                 raise ValueError(f"draw gave {name} the shape {np.shape(value)}, but data has {declared.shape}")
             data = data._replace(**{name: value})

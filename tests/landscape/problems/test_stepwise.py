@@ -200,3 +200,27 @@ def test_mistakes_that_would_pass_every_schedule_are_errors():
     for call in (lambda problem: problem([0] * 12), landscape.sample):
         with pytest.raises(ValueError, match="NaN"):
             call(make(root))
+
+
+def test_states_go_on_past_a_violation():
+    schedules = np.random.default_rng(0).integers(3, size=(2, 5, 12))
+    used = make().states(schedules)["state_0"]
+    assert (used[..., 0] == 0).all()
+    np.testing.assert_array_equal(used[..., 1:], schedules.cumsum(axis=-1))
+    assert used.max() > 11
+
+
+def test_states_belong_to_the_instance():
+    plant = models.CHP(intervals=6)
+    explained = plant.explain([1] * 6, seed=3, instance=2).states["temperature"]
+    found = plant.states([1] * 6, seed=3, instance=2)["temperature"]
+    np.testing.assert_array_equal(found[: explained.size], explained)
+
+
+def test_states_refuse_a_step_that_leaves_an_array_past_a_violation():
+    def look_up(state, interval, level, data):
+        state[0] += level * data.sizes[int(state[0])]
+        return 1 if state[0] > 10 else 0
+
+    with pytest.raises(ValueError, match="past a violation.*IndexError"):
+        make(look_up, data={"sizes": np.ones(11)}).states([0] * 12)
