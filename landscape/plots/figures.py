@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import xarray as xr
 
 from landscape.cubes.correlations import by_setting, paired_points
-from landscape.cubes.overview import metric_names
+from landscape.cubes.headlines import headlines, metric_names
 from landscape.cubes.selection import only_varied, select, varied
-from landscape.cubes.summary import headlines
 from landscape.plots.chart import Chart
 from landscape.plots.clouds import fitness_cloud_chart, kept_series, series_name, violation_chart
 from landscape.plots.curves import curve_chart, metric_chart

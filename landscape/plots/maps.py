@@ -7,7 +7,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from landscape.cubes.footnotes import footnotes
-from landscape.cubes.overview import DAGGER, UNDEFINED, metric_names, shown
+from landscape.cubes.headlines import metric_names
+from landscape.cubes.overview import DAGGER, UNDEFINED, shown
 from landscape.cubes.selection import select
 from landscape.cubes.storage import swept
 from landscape.cubes.summary import BLIND, blind_marks, replicate_dimension, statistics

@@ -18,6 +18,7 @@ MARKERS = "os^Dv<>PX*"
 DASHES = ((), (4, 1.5), (1, 1.2), (5, 1.2, 1, 1.2), (8, 3), (3, 1, 1, 1, 1, 1), (2, 3))
 # Okabe and Ito's hues, which stay apart for colour-blind readers; wine and grey take the place of yellow and black.
 _HUES = ("#0072b2", "#e69f00", "#009e73", "#d55e00", "#cc79a7", "#56b4e9", "#882255", "#777777")
+BLUE, ORANGE, GREEN, RED = _HUES[:4]
 
 
 class Look(NamedTuple):

@@ -1,7 +1,8 @@
-"""The commands and their flags. Each turns its flags into a study and hands it on."""
+"""The list of commands, and the small ones among them. Each turns its flags into a study and hands it on."""
 
+import inspect
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 from typer import Argument, Option
@@ -9,13 +10,7 @@ from typer import Argument, Option
 from studies.cli import flags as f
 from studies.cli import recorded, solve, stored, sweeps
 from studies.cli.dispatch import carry_out
-
-app = typer.Typer(
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-)
+from studies.cli.walk_flags import walk_flags
 
 
 def _show_version(wanted: bool) -> None:
@@ -26,39 +21,30 @@ def _show_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
-def _root(
-    version: Annotated[
-        bool, Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
-    ] = False,
-) -> None:
+Version = Annotated[bool, Option("--version", help="Show the version.", callback=_show_version, is_eager=True)]
+
+
+def _root(version: Version = False) -> None:
     """Measure how hard it is to find feasible solutions of a constrained problem."""
 
 
 def run(
+    context: typer.Context,
     study: Annotated[Path, Argument(help="A TOML study file, or a result folder.", show_default=False)],
-    out: f.OptionalOut = None,
-    workers: f.Workers = None,
-    scheduler: f.Scheduler = None,
-    overwrite: f.Overwrite = False,
-    dry_run: f.DryRun = False,
+    **flags: Any,
 ) -> None:
     """Run a study file."""
-    flags = dict(locals())
     from studies.commands.inputs.study import read_study
 
-    carry_out(read_study(study), flags)
+    carry_out(read_study(study), flags, drawing_pool=context.obj)
 
 
 def reproduce(
-    out: f.Out,
     studies: Annotated[list[str] | None, Argument(help="Which studies (all).", show_default=False)] = None,
     full: Annotated[bool, Option("--full", help="The paper's size everywhere; takes hours.")] = False,
     quick: Annotated[bool, Option("--quick", help="A tiny size, to try it out.")] = False,
     seed: f.Seed = 0,
-    workers: f.Workers = None,
-    scheduler: f.Scheduler = None,
-    overwrite: f.Overwrite = False,
+    **flags: Any,
 ) -> None:
     """Run the paper's experiments and write report.html.
 
@@ -70,18 +56,23 @@ def reproduce(
     """
     if full and quick:
         raise ValueError("choose either --full or --quick")
-    size = "full" if full else "quick" if quick else "default"
-    carry_out({"command": "reproduce", "studies": studies or [], "size": size, "seed": seed}, locals())
+    size = "default"
+    if full:
+        size = "full"
+    if quick:
+        size = "quick"
+    carry_out({"command": "reproduce", "studies": studies or [], "size": size, "seed": seed}, flags)
 
 
 def parameters(problem: f.Problem = "chp") -> None:
     """List a problem's parameters and their defaults."""
-    import inspect
-
     from studies.commands.inputs.plugins import find_factory
 
     for name, parameter in inspect.signature(find_factory(problem)).parameters.items():
-        print(name, "(required)" if parameter.default is parameter.empty else f"= {parameter.default}")
+        if parameter.default is parameter.empty:
+            print(f"{name} (required)")
+        else:
+            print(f"{name} = {parameter.default}")
 
 
 def benchmark(
@@ -95,6 +86,41 @@ def benchmark(
     run_benchmarks(names or [])
 
 
-_MEASURING = sweeps.sweep, sweeps.compare, sweeps.share, solve.solve, recorded.metrics
-for _command in (*_MEASURING, *stored.COMMANDS, run, reproduce, parameters, benchmark):
-    app.command()(_command)
+def build_app(for_command: str | None = None) -> typer.Typer:
+    """All commands with their flags.
+
+    The walk settings' flags need the whole package imported. Name the command that is about to run, and they are
+    left out unless it has them.
+    """
+    of_sweep: f.Flags = {}
+    if for_command in (None, "sweep", "compare"):
+        of_sweep = walk_flags()
+    of_compare = {name: flag for name, flag in of_sweep.items() if name != "walks"}  # --instances sets them
+    commands = [
+        f.with_flags(sweeps.sweep, f.PROBLEMS | of_sweep, f.PLACEMENT_OR_DRY_RUN),
+        f.with_flags(sweeps.compare, f.PROBLEMS | of_compare, f.PLACEMENT_OR_DRY_RUN),
+        f.with_flags(sweeps.share, f.PROBLEMS, f.PLACEMENT),
+        f.with_flags(solve.solve, f.ONE_PROBLEM, f.FOLDER),
+        recorded.metrics,
+        *stored.COMMANDS,
+        f.with_flags(run, {}, f.PLACEMENT_OR_DRY_RUN),
+        f.with_flags(reproduce, {}, f.PLACEMENT),
+        parameters,
+        benchmark,
+    ]
+    app = typer.Typer(
+        callback=_root,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
+    )
+    for command in commands:
+        app.command()(command)
+    return app
+
+
+def __getattr__(name: str) -> typer.Typer:  # the old name, until tests/release/surface.py has switched
+    if name != "app":
+        raise AttributeError(name)
+    return build_app()

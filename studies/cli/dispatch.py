@@ -1,40 +1,21 @@
 """Hand a study to the command that carries it out."""
 
 import importlib
-import math
-import os
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from studies.commands.outputs.drawer import Drawer, drawer
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
-_WORTH_A_DRAWER_WALKS = 5000
-_MODULES = {"reproduce": "studies.reproduce.command"}
-
-
-def _is_long_sweep(study: dict[str, Any]) -> bool:
-    """Judged before anything is imported or checked; a shorter one is over before a second process has started."""
-    try:
-        cells = math.prod(len(values) for values in study.get("sweep", {}).values() if isinstance(values, list))
-        return (
-            study.get("command", "sweep") == "sweep" and cells * int(study.get("walks", 1000)) >= _WORTH_A_DRAWER_WALKS
-        )
-    except (AttributeError, TypeError, ValueError, OverflowError):  # the checks will say what is wrong
-        return False
+_MODULES = {"reproduce": "studies.reproduce.command"}  # all others are in studies.commands
+_WITH_STORED_CELLS = ("sweep", "reproduce")
 
 
-def carry_out(study: dict[str, Any], flags: dict[str, Any]) -> None:
-    """The process that draws starts first, as a second core is idle while this one imports."""
-    spare_core = (flags.get("workers") or os.cpu_count() or 1) > 1
-    with drawer(spare_core and bool(flags["out"]) and not flags.get("dry_run") and _is_long_sweep(study)) as second:
-        _dispatch(study, flags, second)
-
-
-def _dispatch(study: dict[str, Any], flags: dict[str, Any], second: Drawer | None) -> None:
-    from landscape.sweeps.earlier import other_release
+def carry_out(study: dict[str, Any], flags: dict[str, Any], drawing_pool: "Executor | None" = None) -> None:
+    """Check the study and run it. Of the flags, only those count that say where it runs and where its results go."""
     from studies.commands.inputs.placement import Placement
     from studies.commands.inputs.plan import dry_run
-    from studies.commands.inputs.study import checked, holds
+    from studies.commands.inputs.study import checked
     from studies.commands.inputs.undated import with_timing
 
     study = with_timing(checked(study, Path()))
@@ -44,11 +25,22 @@ def _dispatch(study: dict[str, Any], flags: dict[str, Any], second: Drawer | Non
             raise ValueError(f"--dry-run is for sweeps, and this study is one of {command}")
         dry_run(study)
         return
-    if flags["out"] is None and command != "metrics":
+
+    out = flags["out"]
+    if out is not None:
+        overwrite = flags["overwrite"] or _is_repeated_after_upgrade(study, out)
+        placement = Placement(out, overwrite, flags.get("workers"), flags.get("scheduler"), drawing_pool)
+    elif command == "metrics":  # it can just print
+        placement = None
+    else:
         raise ValueError("name the folder for the results with --out DIR")
-    placement = None
-    if out := flags["out"]:
-        # Commands without stored cells refuse to run twice, but an upgrade is a reason to; the old results are kept.
-        upgraded = command not in ("sweep", "reproduce") and holds(out, study) and bool(other_release(out))
-        placement = Placement(out, flags["overwrite"] or upgraded, flags.get("workers"), flags.get("scheduler"), second)
-    importlib.import_module(_MODULES.get(command, f"studies.commands.{command}")).run(study, placement)
+    module = importlib.import_module(_MODULES.get(command, f"studies.commands.{command}"))
+    module.run(study, placement)
+
+
+def _is_repeated_after_upgrade(study: dict[str, Any], out: Path) -> bool:
+    """Commands without stored cells refuse to run twice, but an upgrade is a reason to; the old results are kept."""
+    from landscape.sweeps.earlier import other_release
+    from studies.commands.inputs.study import holds
+
+    return study["command"] not in _WITH_STORED_CELLS and holds(out, study) and bool(other_release(out))

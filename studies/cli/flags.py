@@ -1,78 +1,101 @@
 """Flags that several commands share, and how their text becomes the values of a study."""
 
-from collections.abc import Iterable
+import functools
+import inspect
+from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from typer import Option
 
+from studies.commands.inputs.typed_text import TIE, parse, parse_list, split_at_commas
+
+_TIED_VALUES = ":"  # between the values of parameters that move together
+
+
+class Flag(NamedTuple):
+    """A flag as Typer wants it: the annotation and the default of a command's parameter."""
+
+    annotation: object
+    default: object = None
+
+
+Flags = dict[str, Flag]
+
 
 def text_flag(explanation: str, metavar: str = "VALUES") -> object:
+    """An option whose help states its default itself."""
     return Option(help=explanation, metavar=metavar, show_default=False)
 
 
-_PROBLEMS = "chp, battery, car, fridge, nk, knapsack, sat, or FILE.py:FACTORY."
-Problem = Annotated[str, Option(help=_PROBLEMS, metavar="NAME")]
-Problems = Annotated[str, Option(help=f"{_PROBLEMS} Several become an axis.", metavar="NAMES")]
-Value = Annotated[str | None, text_flag("prefix (Eq. 5) or repair; for a function, objective or violation.", "NAMES")]
-Intervals = Annotated[str | None, text_flag("Schedule length d (plant: 96).")]
-IntervalMinutes = Annotated[str | None, text_flag("Interval length, such as 15 or 1/6 (plant: 15).")]
-HorizonHours = Annotated[str | None, text_flag("Hold the horizon at this length, in place of --intervals.")]
-Levels = Annotated[str | None, text_flag("Number of levels, off included (plant: 3).")]
-MinOn = Annotated[str | None, text_flag("The plant's minimum on time (0).")]
-MinOff = Annotated[str | None, text_flag("The plant's minimum off time (0).")]
-HotWater = Annotated[str | None, text_flag("The house's hot water: fixed or random (fixed).")]
-InitialTemperature = Annotated[str | None, text_flag("The store's temperature at the start, in °C (random).")]
-Params = Annotated[
-    list[str] | None,
-    text_flag(
-        "Any parameter; see 'landscape parameters'. A+B=1,2 or A+B=1:10,2:20 moves two together. Repeatable.",
-        "NAME=VALUES",
-    ),
-]
-Neighbour = Annotated[str | None, text_flag("Such as plus_minus_one, one_change, swap or FILE.py:FUNCTION.", "NAMES")]
+_BUILT_IN = "chp, battery, car, fridge, nk, knapsack, sat, or FILE.py:FACTORY."
+_ANY_PARAMETER = "Any parameter; see 'landscape parameters'. A+B=1,2 or A+B=1:10,2:20 moves two together. Repeatable."
+Problem = Annotated[str, Option(help=_BUILT_IN, metavar="NAME")]
+Problems = Annotated[str, Option(help=f"{_BUILT_IN} Several become an axis.", metavar="NAMES")]
 Epsilon = Annotated[str | None, text_flag("Sensitivities of the token metrics (a grid from 0).")]
-Steps = Annotated[int, Option(help="Points of a walk, the start included.")]
 Seed = Annotated[int, Option(help="Fixes every result.")]
 Out = Annotated[Path, Option(help="The folder for the results.", metavar="DIR", show_default=False)]
 OptionalOut = Annotated[Path | None, text_flag("The folder for the results.", "DIR")]
 Overwrite = Annotated[bool, Option("--overwrite", help="Replace other results in the folder.")]
-Workers = Annotated[int | None, text_flag("Local cores to use (all).", "N")]
-Scheduler = Annotated[str | None, text_flag("Run on this dask.distributed scheduler.", "ADDRESS")]
-DryRun = Annotated[bool, Option("--dry-run", help="Only print cells, evaluations and size.")]
 
-NAMED_PARAMETERS = (
-    "intervals",
-    "interval_minutes",
-    "horizon_hours",
-    "levels",
-    "min_on_minutes",
-    "min_off_minutes",
-    "hot_water",
-    "initial_temperature",
-    "start",
-    "neighbour",
-    "value",
-    "kind",
-)
+# The parameters that have a flag of their own, in the order in which they become a cube's axes.
+_NAMED_PARAMETERS = {
+    "intervals": "Schedule length d (plant: 96).",
+    "interval_minutes": "Interval length, such as 15 or 1/6 (plant: 15).",
+    "horizon_hours": "Hold the horizon at this length, in place of --intervals.",
+    "levels": "Number of levels, off included (plant: 3).",
+    "min_on_minutes": "The plant's minimum on time (0).",
+    "min_off_minutes": "The plant's minimum off time (0).",
+    "hot_water": "The house's hot water: fixed or random (fixed).",
+    "initial_temperature": "The store's temperature at the start, in °C (random).",
+    "hold_minutes": "The least time for which the plant holds any level (0).",
+    "min_heat_kw": "The plant's heat at its lowest power (in proportion to the power).",
+    "loss_kw_per_kelvin": "The store's loss for each kelvin above the room's temperature (0).",
+}
+_PARAMETERS = {name: Flag(Annotated[str | None, text_flag(text)]) for name, text in _NAMED_PARAMETERS.items()}
+_PARAMETERS["param"] = Flag(Annotated[list[str] | None, text_flag(_ANY_PARAMETER, "NAME=VALUES")])
 
-
-def parse(text: str) -> object:
-    """A whole number, a number, a fraction, true or false, or else the text."""
-    text = text.strip()
-    numerator, slash, denominator = text.partition("/")
-    try:
-        return float(numerator) / float(denominator) if slash else int(text)
-    except (ValueError, ZeroDivisionError):
-        try:
-            return float(text)
-        except ValueError:
-            return {"true": True, "false": False}.get(text.lower(), text)
+ONE_PROBLEM = {"problem": Flag(Problem, "chp")} | _PARAMETERS
+PROBLEMS = {"problem": Flag(Problems, "chp")} | _PARAMETERS
+FOLDER = {"out": Flag(Out, inspect.Parameter.empty), "overwrite": Flag(Overwrite, False)}
+PLACEMENT = FOLDER | {
+    "workers": Flag(Annotated[int | None, text_flag("Local cores to use (all).", "N")]),
+    "scheduler": Flag(Annotated[str | None, text_flag("Run on this dask.distributed scheduler.", "ADDRESS")]),
+}
+PLACEMENT_OR_DRY_RUN = PLACEMENT | {
+    "out": Flag(OptionalOut),
+    "dry_run": Flag(Annotated[bool, Option("--dry-run", help="Only print cells, evaluations and size.")], False),
+}
 
 
-def parse_list(text: str) -> list[object]:
-    """Comma-separated values."""
-    return [parse(part) for part in text.split(",") if part.strip()]
+def with_flags(command: Callable[..., None], first: Flags, last: Flags) -> Callable[..., None]:
+    """The command with shared flags before and after its own. It receives them in its `**flags`."""
+    keyword = inspect.Parameter.KEYWORD_ONLY
+
+    def as_parameters(flags: Flags) -> list[inspect.Parameter]:
+        return [
+            inspect.Parameter(name, keyword, default=flag.default, annotation=flag.annotation)
+            for name, flag in flags.items()
+        ]
+
+    @functools.wraps(command)
+    def extended(**values: Any) -> None:
+        command(**values)
+
+    *own, _ = inspect.signature(command).parameters.values()
+    own = [parameter.replace(kind=keyword) for parameter in own]
+    signature = inspect.Signature([*as_parameters(first), *own, *as_parameters(last)])
+    extended.__signature__ = signature  # type: ignore[attr-defined]
+    return extended
+
+
+def split_names(texts: str | Iterable[str] | None) -> list[str]:
+    """The distinct names in a flag that lists several with commas, and that may be repeated."""
+    if texts is None:
+        return []
+    if not isinstance(texts, str):
+        texts = ",".join(texts)
+    return list(dict.fromkeys(split_at_commas(texts)))
 
 
 def assignments(items: Iterable[str] | None, flag: str, given: dict[str, str] | None = None) -> dict[str, str]:
@@ -89,32 +112,39 @@ def assignments(items: Iterable[str] | None, flag: str, given: dict[str, str] | 
     return found
 
 
-def parameters(flags: dict[str, Any]) -> dict[str, str]:
-    """The text of each parameter that was set, by a flag of its own or by --param."""
-    named = {name: flags[name] for name in NAMED_PARAMETERS if flags.get(name) is not None}
+def _parameter_texts(flags: dict[str, Any], also: Iterable[str]) -> dict[str, str]:
+    """The text of each parameter that was set, by a flag of its own or by --param. `also` names further flags."""
+    named = {name: flags[name] for name in (*_NAMED_PARAMETERS, *also) if flags.get(name) is not None}
     return assignments(flags["param"], "--param", named)
 
 
-def axes(flags: dict[str, Any]) -> dict[str, list[object]]:
-    """The values of each parameter that was set. Parameters tied by + may each have their own, separated by colons."""
+def _one_for_each(value: object, name: str) -> object:
+    """Turn "1:10" into [1, 10] if the name ties two parameters, and likewise for more."""
+    if TIE in name and isinstance(value, str) and value.count(_TIED_VALUES) == name.count(TIE):
+        return [parse(part) for part in value.split(_TIED_VALUES)]
+    return value
+
+
+def axes(flags: dict[str, Any], also: Iterable[str] = ()) -> dict[str, list[object]]:
+    """The values of each parameter that was set, and of the flags that `also` names."""
     found = {}
-    for name, text in parameters(flags).items():
-        values = found[name] = parse_list(text)
-        for place, value in enumerate(values if "+" in name else ()):
-            if isinstance(value, str) and value.count(":") == name.count("+"):
-                values[place] = [parse(part) for part in value.split(":")]
+    for name, text in _parameter_texts(flags, also).items():
+        found[name] = [_one_for_each(value, name) for value in parse_list(text)]
     return found
+
+
+def single_values(flags: dict[str, Any]) -> dict[str, Any]:
+    """Parameters for a command that works on one problem. The start is a date, even if it looks like a number."""
+    texts = _parameter_texts(flags, ["start"])
+    return {name: text if name == "start" else parse(text) for name, text in texts.items()}
 
 
 def problems(text: str) -> str | list[str]:
     """One problem, or several that are separated by commas; a comma may also be part of one file's path."""
     file = text.rpartition(":")[0]
-    return text if "," not in text or (file and Path(file).is_file()) else [part.strip() for part in text.split(",")]
-
-
-def single_values(flags: dict[str, Any]) -> dict[str, Any]:
-    """Parameters for a command that works on one problem."""
-    return {name: text if name == "start" else parse(text) for name, text in parameters(flags).items()}
+    if "," not in text or (file and Path(file).is_file()):
+        return text
+    return [part.strip() for part in text.split(",")]
 
 
 def given(**values: Any) -> dict[str, Any]:

@@ -18,11 +18,6 @@ TableFile = Annotated[Path | None, text_flag("A .tex, .md or .csv file for the t
 Replace = Annotated[bool, Option("--overwrite", help="Replace the file.")]
 
 
-def _names(items: list[str] | None) -> list[str]:
-    """From a flag that may be repeated, and may list several with commas."""
-    return list(dict.fromkeys(name.strip() for item in items or () for name in item.split(",") if name.strip()))
-
-
 def plot(
     cube: Cube,
     out: Annotated[Path | None, text_flag("The folder for the figures (that of the cube).", "DIR")] = None,
@@ -45,8 +40,9 @@ def plot(
     from landscape.plots.figures import Choices
     from studies.commands.stored import redraw
 
-    choices = Choices(_names(metric) or None, x, y, lines, band)
-    redraw(cube, out, _names(figure), choices, f.assignments(at, "--at"), width, _names(format), overwrite)
+    choices = Choices(f.split_names(metric) or None, x, y, lines, band)
+    selection = f.assignments(at, "--at")
+    redraw(cube, out, f.split_names(figure), choices, selection, width, f.split_names(format), overwrite)
 
 
 def table(
@@ -60,7 +56,7 @@ def table(
     """Show a stored cube as a table, or write it as LaTeX, Markdown or CSV."""
     from studies.commands.stored import tabulate
 
-    tabulate(cube, _names(metric), f.assignments(at, "--at"), format, out, overwrite)
+    tabulate(cube, f.split_names(metric), f.assignments(at, "--at"), format, out, overwrite)
 
 
 def difference(

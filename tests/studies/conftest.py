@@ -12,3 +12,9 @@ def command(tmp_path, monkeypatch, capsys):
         return main([*line.split(), *map(str, more)]), *capsys.readouterr()
 
     return run
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """Leave a cube's figures out, for tests to which they only add time."""
+    monkeypatch.setattr("studies.commands.outputs.figures.kinds_of", lambda cube: [])

@@ -9,6 +9,7 @@ import xarray as xr
 
 import landscape
 import models
+from landscape.walks.settings import FLAGS
 
 SMALL = "--walks 10 --steps 300"
 PLUGIN = """
@@ -50,6 +51,25 @@ def test_sweep_leaves_cube_summary_figures_and_its_study(command):
     xr.testing.assert_identical(landscape.load("c"), expected)
 
 
+def test_every_walk_setting_has_a_flag_that_reaches_the_walks(command, no_figures):
+    line = "sweep --intervals 8 --walks 3 --steps 50,60 --kind adaptive --patience 2 --seed 7 --keep-series --out a"
+    assert command(line)[0] == 0
+    grid = {"intervals": [8], "kind": ["adaptive"], "steps": [50, 60]}
+    expected = landscape.sweep(models.CHP, grid, walks=3, patience=2, seed=7, keep_series=True)
+    xr.testing.assert_identical(landscape.load("a"), expected)
+    shown = command("sweep --help")[1]
+    assert [name for name in FLAGS if f"--{name.replace('_', '-')} " not in shown] == []
+
+
+def test_a_value_from_a_file_is_an_axis_beside_the_built_in_ones(command, no_figures):
+    Path("mine.py").write_text("def energy(instance, schedules):\n    return schedules.sum(axis=1) * 1.0\n")
+    assert command("sweep --intervals 8 --value prefix,mine.py:energy --walks 3 --steps 50 --out a")[0] == 0
+    assert 'value = [\n    "prefix",\n    "../mine.py:energy",' in Path("a/study.toml").read_text()
+    points = landscape.trace(models.CHP(8), walks=3, steps=50)["point"]
+    found = landscape.load("a")["mean_value"].sel(intervals=8, value="energy")
+    np.testing.assert_allclose(found, points.sum("element").mean("step"))
+
+
 def test_dry_run_writes_nothing(command):
     assert (
         "cells: 6\nevaluations: 12,000,000\ncube size: about 5."
@@ -58,7 +78,7 @@ def test_dry_run_writes_nothing(command):
     assert not Path("a").exists()
 
 
-def test_plugins_changed_source_combining_and_labels_that_stay_text(command):
+def test_plugins_changed_source_combining_and_labels_that_stay_text(command, no_figures):
     Path("mine.py").write_text(PLUGIN.format(factor=1))
     line = f"sweep --problem mine.py:make --param label==1+1 {SMALL} --param"
     assert [command(f"{line} size={size} --out {size}")[0] for size in (4, 6)] == [0, 0]
@@ -73,7 +93,7 @@ def test_plugins_changed_source_combining_and_labels_that_stay_text(command):
     assert "differ in source_digest" in command("combine 4 6 --out again")[2]
 
 
-def test_study_paths_are_relative_to_the_file_and_changed_data_is_noticed(command):
+def test_study_paths_are_relative_to_the_file_and_changed_data_is_noticed(command, no_figures):
     Path("in").mkdir()
     Path("in/heat.csv").write_text("time,heat (kWh)\n2024-01-01 00:00,2\n2024-01-01 00:30,3\n")
     study = 'walks = 5\n[fixed]\nstart = 2024-01-01\nintervals = 4\nheat_demand_kw = {file = "heat.csv"}\n'
@@ -87,7 +107,7 @@ def test_study_paths_are_relative_to_the_file_and_changed_data_is_noticed(comman
     assert "would not reproduce" in command("run out --out out")[2]
 
 
-def test_a_failed_cell_is_named_and_the_rest_is_kept(command):
+def test_a_failed_cell_is_named_and_the_rest_is_kept(command, no_figures):
     code, _, errors = command(f"sweep --levels 1,3 {SMALL} --out a")
     assert code == 1
     assert "the cell levels=1: levels must be at least 2" in errors
@@ -130,7 +150,7 @@ def test_compare_and_share(command):
     assert Path("c/survival.png").exists()
 
 
-def test_metrics_of_a_recorded_series(command):
+def test_metrics_of_a_recorded_series(command, no_figures):
     Path("walk.csv").write_text("fitness\n0\n1\n0\n1\n1\n")
     assert "0.613" in command("metrics walk.csv")[1]
     assert command("metrics walk.csv --epsilon 0,1 --out a")[0] == 0
@@ -174,7 +194,7 @@ def test_help_imports_nothing_heavy():
     assert "reproduce" in subprocess.check_output([sys.executable, "-c", script], text=True)
 
 
-def test_flat_walks_are_counted_and_no_old_figure_stays(command):
+def test_flat_walks_are_counted_and_no_old_figure_stays(command, no_figures):
     Path("a").mkdir()
     Path("a/heatmap.png").write_text("a user's own")
     assert "heatmap.png exists" in command(f"sweep {SMALL} --out a")[2]
@@ -184,7 +204,7 @@ def test_flat_walks_are_counted_and_no_old_figure_stays(command):
 
 
 @pytest.mark.parametrize("other", ["metrics walk.csv", "share --intervals 4 --particles 20", "combine a"])
-def test_a_sweep_does_not_take_another_commands_cube_for_its_own(command, other):
+def test_a_sweep_does_not_take_another_commands_cube_for_its_own(command, no_figures, other):
     Path("walk.csv").write_text("fitness\n0\n1\n0\n1\n1\n")
     sweep = f"sweep --levels 3 {SMALL} --out a"
     assert command(sweep)[0] == 0

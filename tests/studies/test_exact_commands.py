@@ -4,11 +4,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pytest
 
 import landscape
 import models
-from studies.commands import sweep
 from tests import reference
 
 PLUGIN = """
@@ -33,11 +31,6 @@ def steady(problem, objective):
 def first_flips(point, rng):
     return [1 - min(point[0], 1), *point[1:]]
 """
-
-
-@pytest.fixture
-def no_figures(monkeypatch):
-    monkeypatch.setattr(sweep, "present", lambda *_, **__: None)
 
 
 def test_share_counts_draws_and_samples(command):

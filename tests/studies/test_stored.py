@@ -1,5 +1,6 @@
 """From a stored cube to a paper: figures, tables, differences and the report."""
 
+import os
 import shutil
 from html.parser import HTMLParser
 from pathlib import Path
@@ -10,8 +11,8 @@ import xarray as xr
 from scipy import stats
 
 import landscape
-from studies.commands.outputs.drawer import drawer
-from studies.commands.outputs.figures import render_kind
+from studies.commands.outputs.figures import CubeFigures, render_kind
+from studies.commands.outputs.pool import drawing_pool
 from studies.commands.outputs.results import present
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "cube_format_1.nc"
@@ -89,8 +90,7 @@ def test_errors_take_one_line_and_leave_nothing(command, small, line, cause):
     assert not Path("a").exists()
 
 
-def test_only_our_own_report_is_replaced_unasked(command, monkeypatch):
-    monkeypatch.setattr("studies.commands.outputs.results.kinds_of", lambda cube: [])  # figures only take time here
+def test_only_our_own_report_is_replaced_unasked(command, no_figures):
     sweep, report = "sweep --intervals 8 --walks 4 --steps 300 --out a", Path("a/report.html")
     assert command(sweep)[0] == command(sweep)[0] == 0
     report.unlink()  # as release 1.0.0 left its folders
@@ -105,11 +105,13 @@ def test_only_our_own_report_is_replaced_unasked(command, monkeypatch):
 
 
 def test_a_second_process_draws_the_same_bytes_and_may_die(small, tmp_path):
-    with drawer(True) as second:
-        second.begin(small)
-        assert second.files()["metrics"] == render_kind(small, "metrics")
-    with drawer(True) as second:
-        second.process.kill()
-        second.begin(small)
-        present(small, tmp_path, drawer=second)
+    with drawing_pool() as pool:
+        figures = CubeFigures(pool)
+        figures.begin(small)
+        assert figures.finish(small)["metrics"] == render_kind(small, "metrics")
+
+        pool.submit(os._exit, 1)
+        figures = CubeFigures(pool)
+        figures.begin(small)
+        present(small, tmp_path, figures)
     assert (tmp_path / "metrics.pdf").read_bytes() == render_kind(small, "metrics")["pdf"]

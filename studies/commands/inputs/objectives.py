@@ -7,7 +7,8 @@ import models
 from landscape import Stepwise
 from landscape.solvers import Objective
 from landscape.support.checks import one_of
-from studies.commands.inputs.study import Study, value_of
+from studies.commands.inputs.study import Study
+from studies.commands.inputs.values import resolved
 
 OBJECTIVES: dict[str, type[models.LoadBalancing | models.Profit | models.Cost | models.PriceShortfall]] = {
     "load_balancing": models.LoadBalancing,
@@ -18,10 +19,13 @@ OBJECTIVES: dict[str, type[models.LoadBalancing | models.Profit | models.Cost | 
 
 
 class Goal:
-    """Makes the named objective for a problem."""
+    """Makes the named objective for a problem. `values` is its target or its prices."""
 
     def __init__(self, name: str, values: ArrayLike, options: dict[str, float]) -> None:
-        self.kind, self.units, self.values, self.options = name, OBJECTIVES[name].units, values, options
+        self.kind = name
+        self.units = OBJECTIVES[name].units
+        self.values = values
+        self.options = options
         self.__name__ = f"{name} at {values:g}" if isinstance(values, int | float) else name
 
     def __call__(self, problem: Stepwise, rng: np.random.Generator | None) -> Objective:
@@ -34,10 +38,15 @@ def take_goal(solver: Study) -> tuple[Goal | None, ArrayLike | None]:
     given: Study = {key: solver.pop(key) for key in ("target", "prices") if key in solver}
     if name is None and not given:
         return None, None
-    name = one_of("objective", name or ("profit" if "prices" in given else "load_balancing"), OBJECTIVES)
+    if name is None:
+        name = "profit" if "prices" in given else "load_balancing"
+    one_of("objective", name, OBJECTIVES)
     needed = "target" if name == "load_balancing" else "prices"
     if list(given) != [needed]:
         raise ValueError(f"the objective {name} needs {needed}, and only that")
-    options = {"running_cost": solver.pop("running_cost")} if name == "profit" and "running_cost" in solver else {}
-    goal = Goal(name, value_of(given[needed]), options)
-    return goal, goal.values
+
+    options = {}
+    if name == "profit" and "running_cost" in solver:
+        options["running_cost"] = solver.pop("running_cost")
+    values = resolved(given[needed])
+    return Goal(name, values, options), values

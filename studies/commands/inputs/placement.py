@@ -2,10 +2,11 @@
 
 import contextlib
 from collections.abc import Iterator
+from concurrent.futures import Executor
 from dataclasses import dataclass
 from pathlib import Path
 
-from studies.commands.outputs.drawer import Drawer
+_CONNECTION_SECONDS = 20
 
 
 @dataclass(frozen=True)
@@ -16,7 +17,7 @@ class Placement:
     overwrite: bool = False
     workers: int | None = None
     scheduler: str | None = None
-    drawer: Drawer | None = None
+    drawing_pool: Executor | None = None
 
     @contextlib.contextmanager
     def cluster(self) -> Iterator[None]:
@@ -26,5 +27,5 @@ class Placement:
             return
         from distributed import Client
 
-        with Client(self.scheduler, timeout=20):
+        with Client(self.scheduler, timeout=_CONNECTION_SECONDS):
             yield

@@ -9,48 +9,70 @@ from landscape.sweeps.run import failure
 from landscape.sweeps.settings import Settings
 from studies.commands.inputs.objectives import take_goal
 from studies.commands.inputs.plugins import find_factory, find_function
-from studies.commands.inputs.study import SWEEP_SETTINGS, TIE, Study, axis_of, value_of
+from studies.commands.inputs.study import SHARE_KEYS, SWEEP_SETTINGS, Study
+from studies.commands.inputs.typed_text import TIE
+from studies.commands.inputs.values import resolved, resolved_axis
 
 
-def share_options(study: Study) -> dict[str, int]:
+def share_options(study: Study) -> dict[str, Any]:
     """The options of the feasible share that a study of the command share sets."""
-    return {name: study[name] for name in ("particles", "max_states") if name in study}
+    return {name: study[name] for name in SHARE_KEYS if name in study}
+
+
+def _solver_settings(table: Study) -> dict[str, Any]:
+    """The settings that a [solver] table states. What is left of it are the solver's own options."""
+    options = dict(table)
+    solver = find_function(options.pop("name", "ant_colony"))
+    runs = options.pop("runs", Settings.runs)
+    objective, _ = take_goal(options)
+    return {"solver": solver, "runs": runs, "objective": objective, "solver_options": options}
 
 
 def _settings(study: Study) -> Settings:
-    settings: dict[str, Any] = {key: study[key] for key in SWEEP_SETTINGS if key in study}
-    settings["neighbour"] = find_function(study.get("neighbour"))
+    settings = {key: study[key] for key in SWEEP_SETTINGS if key in study}
+    for key in ("neighbour", "value", "metrics"):  # each may name functions in a user's file
+        if isinstance(settings.get(key), list):
+            settings[key] = [find_function(name) for name in settings[key]]
+        elif key in settings:
+            settings[key] = find_function(settings[key])
     if study["command"] == "share":
-        settings |= {"walks": 0, "feasible_share": share_options(study) or True}
+        settings["walks"] = 0
+        settings["feasible_share"] = share_options(study) or True
     if "solver" in study:
-        solver = dict(study["solver"])
-        settings |= {
-            "solver": find_function(solver.pop("name", "ant_colony")),
-            "runs": solver.pop("runs", Settings.runs),
-        }
-        settings |= {"objective": take_goal(solver)[0], "solver_options": solver}
+        settings |= _solver_settings(study["solver"])
     return Settings.of(settings)
 
 
-def _factories(problems: str | list[str]) -> object:
+def factories_of(study: Study) -> Any:
     """One factory, or several by their short names, so that no cube depends on where a file lies."""
+    problems = study.get("problem", "chp")
     if isinstance(problems, str):
         return find_factory(problems)
     names = [problem.rpartition(":")[2] for problem in problems]
-    names = names if len(set(names)) == len(names) else [Path(problem).name for problem in problems]
+    if len(set(names)) < len(names):  # then the files' names must tell them apart
+        names = [Path(problem).name for problem in problems]
     if len(set(names)) < len(names):
         raise ValueError(f"problem lists a name twice: {names}")
-    return dict(zip(names, map(find_factory, problems), strict=True))
+    return {name: find_factory(problem) for name, problem in zip(names, problems, strict=True)}
+
+
+def grid_of(study: Study) -> dict[tuple[str, ...], object]:
+    """The table [sweep], as `landscape.sweep` takes it."""
+    grid = {}
+    for key, values in study.get("sweep", {}).items():
+        names = tuple(name.strip() for name in key.split(TIE))
+        grid[names] = resolved_axis(key, values)
+    return grid
+
+
+def fixed_of(study: Study) -> dict[str, Any]:
+    """The table [fixed], as a factory takes it."""
+    return {name: resolved(value) for name, value in study.get("fixed", {}).items()}
 
 
 def plan_study(study: Study) -> Plan:
     """The cells of a study."""
-    grid = {
-        tuple(part.strip() for part in name.split(TIE)): axis_of(name, values)
-        for name, values in study.get("sweep", {}).items()
-    }
-    fixed = {name: value_of(value) for name, value in study.get("fixed", {}).items()}
-    plan = plan_sweep(_factories(study.get("problem", "chp")), grid, fixed, _settings(study))
+    plan = plan_sweep(factories_of(study), grid_of(study), fixed_of(study), _settings(study))
     if all(cell.error for cell in plan.cells):
         raise failure(plan, None)
     return plan
@@ -60,9 +82,8 @@ def dry_run(study: Study) -> None:
     """Print the size of the work, and fail for cells that could not be made."""
     plan = plan_study(study)
     cost = plan.cost()
-    print(
-        f"cells: {len(plan.cells):,}\nevaluations: {cost.evaluations:,}\ncube size: about "
-        f"{format_bytes(cost.result_bytes)}"
-    )
+    print(f"cells: {len(plan.cells):,}")
+    print(f"evaluations: {cost.evaluations:,}")
+    print(f"cube size: about {format_bytes(cost.result_bytes)}")
     if any(cell.error for cell in plan.cells):
         raise failure(plan, None)

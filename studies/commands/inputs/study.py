@@ -1,7 +1,6 @@
 """Study files: the TOML that states a run, and that every result folder holds."""
 
 import dataclasses
-import datetime
 import os
 import tomllib
 from collections.abc import Callable
@@ -10,78 +9,104 @@ from typing import Any
 
 import tomli_w
 
-from landscape.measures.walks import WalkSettings
 from landscape.support.atomic import write_text
 from landscape.support.checks import one_of
 from landscape.sweeps.earlier import keep_earlier, mark_release, other_release
+from landscape.walks.settings import WalkSettings
 from models.readers.text import read_lines
-from studies.commands.inputs.plugins import find_function
-from studies.commands.inputs.series import read_input
 
 Study = dict[str, Any]  # as in the file, but with absolute paths
 STUDY_NAME = "study.toml"
-TIE = "+"  # between the names of parameters that move together
 MAX_STUDY_BYTES = 10**7
 
-_EXTRAS = ("hardness", "feasible_share", "optima_network")
-SWEEP_SETTINGS = (*(setting.name for setting in dataclasses.fields(WalkSettings)), *_EXTRAS)
+_WALK_SETTINGS = [setting.name for setting in dataclasses.fields(WalkSettings)]
+SWEEP_SETTINGS = (*_WALK_SETTINGS, "hardness", "feasible_share", "optima_network")
+SHARE_KEYS = ("particles", "max_states")
+FUNCTION_KEYS = ("neighbour", "value", "solver")  # each takes a built-in name, or FILE.py:NAME
+_PLUG_IN_KEYS = (*FUNCTION_KEYS, "problem", "name", "metrics")  # "name" is that in [solver]
+
 _KEYS = {
     "sweep": ("problem", "fixed", "sweep", "solver", *SWEEP_SETTINGS),
     "solve": ("problem", "fixed", "solver", "seed"),
-    "share": ("problem", "fixed", "sweep", "seed", "particles", "max_states", "samples"),
+    "share": ("problem", "fixed", "sweep", "seed", "samples", *SHARE_KEYS),
     "reproduce": ("studies", "size", "seed"),
     "metrics": ("series", "epsilon", "max_lag"),
 }
+_TABLES = ("fixed", "sweep", "solver", "series")
+_SWITCHES = ("keep_series", "hardness")
+_SWITCHES_OR_OPTIONS = ("feasible_share", "optima_network")
 
 
 def is_path(name: str) -> bool:
-    """Keys and parameters with these names hold paths."""
+    """Whether a key or parameter of this name holds a path."""
     return name in ("file", "path") or name.endswith(("_file", "_path"))
 
 
 def with_paths(value: Any, change: Callable[[str], str], name: str = "") -> Any:
-    """A copy of a study with `change` applied to every path."""
+    """A copy of a study with `change` applied to every path. `name` is the key under which `value` stands."""
     if isinstance(value, dict):
         return {key: with_paths(item, change, key) for key, item in value.items()}
     if isinstance(value, list):
         return [with_paths(item, change, name) for item in value]
-    if isinstance(value, str) and name in ("problem", "neighbour", "solver", "name") and ".py:" in value:
-        file, _, factory = value.rpartition(":")
-        return f"{change(file)}:{factory}"
-    return change(value) if isinstance(value, str) and is_path(name) else value
+    if not isinstance(value, str):
+        return value
+    if name in _PLUG_IN_KEYS and ".py:" in value:
+        file, _, function = value.rpartition(":")
+        return f"{change(file)}:{function}"
+    if is_path(name):
+        return change(value)
+    return value
+
+
+def _check_type(key: str, value: object) -> None:
+    if key in _TABLES and not isinstance(value, dict):
+        raise ValueError(f"{key} must be a table, such as [{key}]")
+    if key in _SWITCHES and not isinstance(value, bool):
+        raise ValueError(f"{key} must be true or false, got {value!r}")
+    if key in _SWITCHES_OR_OPTIONS and not isinstance(value, bool | dict):
+        raise ValueError(f"{key} must be true or false, or a table of options, got {value!r}")
+
+
+def _check_problems(problems: object, may_be_several: bool) -> None:
+    names = problems if may_be_several and isinstance(problems, list) else [problems]
+    if not all(isinstance(name, str) for name in names):
+        raise ValueError('problem must be a name or "file.py:factory"; a sweep may list several')
 
 
 def checked(study: Study, folder: Path) -> Study:
-    """The study with known keys only, and with paths taken from `folder`."""
-    known = _KEYS[one_of("command", study.get("command", "sweep"), _KEYS)]
+    """The study, if it has known keys only, with its paths taken from `folder`."""
+    study = {"command": "sweep", **study}
+    known = _KEYS[one_of("command", study["command"], _KEYS)]
     for key, value in study.items():
         one_of("key", key, ("command", *known))
-        if key in ("fixed", "sweep", "solver", "series") and not isinstance(value, dict):
-            raise ValueError(f"{key} must be a table, such as [{key}]")
-        if key in ("keep_series", *_EXTRAS) and not isinstance(value, bool | dict if key in _EXTRAS[1:] else bool):
-            raise ValueError(f"{key} must be true or false, got {value!r}")
-    problems = study.get("problem", "")
-    several = isinstance(problems, list) and study.get("command", "sweep") in ("sweep", "share")
-    if not all(isinstance(one, str) for one in (problems if several else [problems])):
-        raise ValueError('problem must be a name or "file.py:factory"; a sweep may list several')
-    return with_paths({"command": "sweep", **study}, lambda path: os.path.abspath(folder / Path(path).expanduser()))
+        _check_type(key, value)
+    _check_problems(study.get("problem", ""), may_be_several="sweep" in known)
+
+    def absolute(path: str) -> str:
+        return os.path.abspath(folder / Path(path).expanduser())
+
+    return with_paths(study, absolute)
 
 
 def read_study(path: Path) -> Study:
     """A study file, or that of a result folder."""
-    path = path / STUDY_NAME if path.is_dir() else path
+    if path.is_dir():
+        path = path / STUDY_NAME
     if path.stat().st_size > MAX_STUDY_BYTES:
         raise ValueError(f"{path} is past the limit of 10 MB for a study file")
     try:
-        return checked(tomllib.loads("\n".join(read_lines(path)[0])), path.parent)
+        lines = read_lines(path)[0]
+        return checked(tomllib.loads("\n".join(lines)), path.parent)
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from error
 
 
 def write_study(study: Study, out: Path) -> None:
     """Leave the study in its result folder, ahead of the results. A file that says the same, with comments, is kept."""
-    if (out / STUDY_NAME).exists() and (release := other_release(out)):
-        keep_earlier(out, release)
+    if (out / STUDY_NAME).exists():
+        release = other_release(out)
+        if release:
+            keep_earlier(out, release)
     mark_release(out)
     if holds(out, study):
         return
@@ -101,34 +126,3 @@ def holds(out: Path, study: Study) -> bool:
         return read_study(out / STUDY_NAME) == study
     except (OSError, ValueError):
         return False
-
-
-def value_of(value: Any) -> Any:
-    """What a value of the file stands for."""
-    if isinstance(value, datetime.date):
-        return value.isoformat()
-    if isinstance(value, dict):
-        return read_input(value)
-    return None if value == "none" else value
-
-
-def axis_of(name: str, values: Any) -> Any:
-    """A swept parameter's values. Files are labelled by name, so that no cube depends on where they lie."""
-    values = values if isinstance(values, list) else [values]
-    if TIE in name:
-        return [[*map(value_of, value)] if isinstance(value, list) else value_of(value) for value in values]
-    if name in ("neighbour", "solver"):
-        return [find_function(value) for value in values]
-    if is_path(name):
-        labels = [Path(value).name for value in values]
-    elif any(isinstance(value, dict) for value in values):
-        parts = [
-            [Path(v.get("file", "")).name, *(v[k] for k in v if k != "file")] if isinstance(v, dict) else [v]
-            for v in values
-        ]
-        labels = [" ".join(map(str, part)) for part in parts]
-    else:
-        return [value if name == "priority" else value_of(value) for value in values]
-    if len(set(labels)) < len(labels):
-        raise ValueError(f"{name} lists two files of the same name: {labels}")
-    return dict(zip(labels, map(value_of, values), strict=True))

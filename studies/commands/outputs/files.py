@@ -3,49 +3,46 @@
 from collections.abc import Iterable
 from pathlib import Path
 
+from landscape.plots.figures import KINDS
 from studies.commands.inputs.study import STUDY_NAME, Study, holds
 
 REPORT_NAME = "report.html"
 SIGNATURE = "Written by feasibility-landscape"  # in the metadata of each figure and report
-_FIGURES_SINCE_1_0 = (
-    "metrics",
-    "heatmap",
-    "correlogram",
-    "epsilon_curves",
-    "walk",
-    "convergence",
-    "against_backtracks",
-    "survival",
-)
-_LATER_FIGURES = ("fitness_cloud", "value_against_violation", "flexibility")
 
 
 def figure_files(*stems: str) -> tuple[str, ...]:
-    """Each figure is saved twice."""
+    """The names of the PNG and the PDF file of each figure."""
     return tuple(f"{stem}.{suffix}" for stem in stems for suffix in ("png", "pdf"))
 
 
-_UNSIGNED = ("summary.csv", "correlations.csv", *figure_files(*_FIGURES_SINCE_1_0))  # release 1.0.0 signed nothing
-FROM_CUBE = (*_UNSIGNED, *figure_files(*_LATER_FIGURES), REPORT_NAME)
-ON_REQUEST = tuple(f"{stem}.svg" for stem in (*_FIGURES_SINCE_1_0, *_LATER_FIGURES))
+_TABLES = ("summary.csv", "correlations.csv")
+# Folders of release 1.0.0 hold these figures without a signature.
+_UNSIGNED_FIGURES = figure_files(
+    "metrics", "heatmap", "correlogram", "epsilon_curves", "walk", "convergence", "against_backtracks", "survival"
+)
+FROM_CUBE = (*_TABLES, *figure_files(*KINDS), REPORT_NAME)
+ON_REQUEST = tuple(f"{kind}.svg" for kind in KINDS)
 
 
 def is_foreign(path: Path) -> bool:
     """Whether there is a file here that we would have signed, and did not."""
-    return path.name not in _UNSIGNED and path.exists() and SIGNATURE.encode() not in path.read_bytes()
+    if path.name in _TABLES or path.name in _UNSIGNED_FIGURES or not path.exists():
+        return False
+    return SIGNATURE.encode() not in path.read_bytes()
 
 
-def _refuse(paths: Iterable[Path], overwrite: bool) -> None:
-    if not overwrite and (path := next(iter(paths), None)):
-        raise FileExistsError(f"{path} exists; choose another folder, or set overwrite")
+def _refuse(paths: list[Path], overwrite: bool) -> None:
+    if paths and not overwrite:
+        raise FileExistsError(f"{paths[0]} exists; choose another folder, or set overwrite")
 
 
 def refuse_to_overwrite(out: Path, study: Study, names: tuple[str, ...], overwrite: bool) -> None:
     """Stop before any of these files, or another study's file, would be replaced."""
-    paths = (out / name for name in (*names, *(() if holds(out, study) else (STUDY_NAME,))))
-    _refuse(filter(Path.exists, paths), overwrite)
+    if not holds(out, study):
+        names = (*names, STUDY_NAME)
+    _refuse([out / name for name in names if (out / name).exists()], overwrite)
 
 
 def refuse_foreign(out: Path, names: Iterable[str], overwrite: bool) -> None:
     """Stop before any of these files would be replaced that someone else wrote."""
-    _refuse(filter(is_foreign, (out / name for name in names)), overwrite)
+    _refuse([out / name for name in names if is_foreign(out / name)], overwrite)

@@ -1,13 +1,14 @@
 """One HTML file for a folder. Images are embedded and all text is escaped, so it needs nothing and runs nothing."""
 
 import base64
-import struct
+import io
 from collections.abc import Sequence
 from pathlib import Path
 
 import jinja2
 import markupsafe
 import pandas as pd
+import PIL.Image
 
 from landscape import __version__
 from landscape.cubes.overview import shown
@@ -20,10 +21,12 @@ _PIXELS_AN_INCH = 110  # on the page, at which the figures' text is about as lar
 
 
 def _image_attributes(image: Image) -> markupsafe.Markup:
+    """The `width` and `src` of an image's tag. Figures of any resolution get text of the same size."""
     content = image.read_bytes() if isinstance(image, Path) else image
-    (pixels,), density_at = struct.unpack_from(">I", content, 16), content.find(b"pHYs")
-    dpi = struct.unpack_from(">I", content, density_at + 4)[0] * 0.0254 if density_at > 0 else _PIXELS_AN_INCH
-    width, data = round(pixels / dpi * _PIXELS_AN_INCH), base64.b64encode(content).decode()
+    with PIL.Image.open(io.BytesIO(content)) as opened:
+        dpi, _ = opened.info.get("dpi", (_PIXELS_AN_INCH, _PIXELS_AN_INCH))
+        width = round(opened.width / dpi * _PIXELS_AN_INCH)
+    data = base64.b64encode(content).decode()
     return markupsafe.Markup(f'width="{width}" src="data:image/png;base64,{data}"')
 
 
@@ -32,10 +35,8 @@ def write_page(template: Path, path: Path, title: str, **context: object) -> Non
     loader = jinja2.FileSystemLoader([template.parent, Path(__file__).parent])
     templates = jinja2.Environment(loader=loader, autoescape=True)
     templates.filters |= {"shown": shown, "as_text": as_text, "image_attributes": _image_attributes}
-    page = templates.get_template(template.name).render(
-        title=title, signature=SIGNATURE, version=__version__, **context
-    )
-    write_text(path, page)
+    page = templates.get_template(template.name)
+    write_text(path, page.render(title=title, signature=SIGNATURE, version=__version__, **context))
 
 
 def write_report(

@@ -13,8 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from landscape import plots
+from landscape.metrics.labels import describe
 from landscape.plots.page import fix_layout
-from landscape.support.labels import describe
 
 THREE_AXES = {"intervals": [24, 48, 96], "interval_minutes": [5, 15, 30], "levels": [3, 5, 30]}
 DATES = {"start": [str(day) for day in pd.date_range("2024-01-01", periods=12, freq="MS")], "levels": [3, 10]}

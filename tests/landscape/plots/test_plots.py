@@ -7,8 +7,8 @@ from matplotlib.figure import Figure
 
 import landscape
 from landscape import plots
+from landscape.metrics.labels import describe
 from landscape.plots.figures import KINDS, kinds_of
-from landscape.support.labels import describe
 
 
 @pytest.fixture
