@@ -1,10 +1,10 @@
-"""Turn what users pass as a problem into a `Problem` or `Stepwise`. Other packages are known by their attributes."""
+"""Turn what users pass as a problem into a `Problem` or `Stepwise`."""
 
 from typing import cast
 
-from landscape.problems.from_ioh import IohProblem, from_ioh
-from landscape.problems.from_pymoo import PymooProblem, from_pymoo
+from landscape.problems.calls import Function
 from landscape.problems.function import Problem
+from landscape.problems.libraries import library_of
 from landscape.problems.spaces import Space
 from landscape.problems.stepwise import Stepwise
 
@@ -12,15 +12,13 @@ AnyProblem = Problem | Stepwise
 
 
 def as_problem(problem: object, space: Space | None = None) -> AnyProblem:
-    """The problem itself, or a wrapper around a function, an ioh problem or a pymoo problem."""
+    """The problem itself, or a `Problem` around a function or a problem of ioh, pymoo or COCO."""
     if isinstance(problem, Problem | Stepwise):
         if space is not None and repr(space) != repr(problem.space):
             raise ValueError(f"the problem has its own space, {problem.space}; leave space= out")
         return problem
-    if hasattr(problem, "meta_data") and hasattr(problem, "bounds"):
-        return from_ioh(cast(IohProblem, problem), space)
-    if hasattr(problem, "n_ieq_constr"):
-        return from_pymoo(cast(PymooProblem, problem), space)
+    if library_of(problem) is not None:
+        return Problem(cast(Function, problem), space)
     if not callable(problem) or isinstance(problem, type):
         raise ValueError(f"expected a Problem, a Stepwise or a function of a solution, got {problem!r}")
     if space is None:

@@ -4,22 +4,20 @@ import contextlib
 import functools
 import inspect
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
 from numba.extending import is_jitted
 
 from landscape.problems.spaces import Space
-from landscape.support.streams import Purpose, generator, stream_keys
 
 Function = Callable[..., object]
 REMEDY = 'to count such points as infeasible, use Problem(..., on_failure="infeasible")'
-_FAILED = np.full((1, 1), np.inf)
 _COMPILING_PAYS = 256  # points in a batch
 
 
-class _Raised(ValueError):
+class _FunctionRaised(ValueError):
     """The user's function raised an exception."""
 
 
@@ -28,21 +26,30 @@ def shown(point: np.ndarray) -> str:
     return np.array2string(point, threshold=40, max_line_width=10**6, separator=", ")
 
 
+def _failed(count: int) -> np.ndarray:
+    """The table of points that all failed. It has a single column, as they did not show how wide it should be."""
+    return np.full((count, 1), np.inf)
+
+
 def stacked(tables: Sequence[np.ndarray]) -> np.ndarray:
-    """Join tables (row, number). One in which everything failed has a single column, as its width is unknown."""
+    """Join tables (row, number). One in which everything failed has a single column, and is widened to fit."""
     if len(tables) == 1:
         return tables[0]
     widths = {table.shape[1] for table in tables}
     if len(widths) == 1:
         return np.concatenate(tables)
-    if len({table.shape[1] for table in tables if table.shape[1] > 1 or np.isfinite(table).any()}) > 1:
+    known_widths = {table.shape[1] for table in tables if table.shape[1] > 1 or np.isfinite(table).any()}
+    if len(known_widths) > 1:
         raise ValueError("the violation must have the same number of constraints for every solution")
-    return np.concatenate([np.broadcast_to(table, (len(table), max(widths))) for table in tables])
+    widened = [np.broadcast_to(table, (len(table), max(widths))) for table in tables]
+    return np.concatenate(widened)
 
 
 def _takes_rng(function: Function) -> bool:
+    """Whether the function has a parameter `rng` that stands for a generator of noise."""
+    python_function = getattr(function, "py_func", function)
     try:
-        parameter = inspect.signature(getattr(function, "py_func", function)).parameters.get("rng")
+        parameter = inspect.signature(python_function).parameters.get("rng")
     except (TypeError, ValueError):  # compiled code without a signature
         return False
     if parameter is None or parameter.kind not in (parameter.POSITIONAL_OR_KEYWORD, parameter.KEYWORD_ONLY):
@@ -69,118 +76,154 @@ def _compiled_loop(function: Function, dtype: np.dtype) -> Callable[[np.ndarray,
 
 @dataclass(frozen=True)
 class Call:
-    """How to call one function. Its results are a table (point, number), with the value first in a `pair`."""
+    """How to call one function. Its results are a table (point, number), with the values before any violations."""
 
     function: Function
-    role: str  # "function" or "violation"
+    role: str  # what messages call it: "function", "violation" or "constraint"
     dtype: np.dtype
     pair: bool = False  # whether it returns (value, violation)
     tolerant: bool = False  # whether an exception gives a row of inf
     batched: bool = False
     takes_rng: bool = False
+    value_count: int = 1  # the number of objectives
 
     @classmethod
     def of(
-        cls, function: Function, role: str, space: Space, pair: bool, tolerant: bool, batched: bool | None
+        cls,
+        function: Function,
+        role: str,
+        space: Space,
+        *,
+        pair: bool = False,
+        tolerant: bool = False,
+        value_count: int = 1,
     ) -> "Call":
-        """With `batched` None, trial calls find out."""
+        """The call of a function on one point of the space at a time."""
         if not callable(function):
             raise ValueError(f"the {role} must be callable, got {function!r}")
-        call = cls(function, role, np.dtype(space.dtype), pair, tolerant, takes_rng=_takes_rng(function))
-        return replace(call, batched=call._takes_batches(space) if batched is None else batched)
+        dtype = np.dtype(space.dtype)
+        return cls(function, role, dtype, pair, tolerant, takes_rng=_takes_rng(function), value_count=value_count)
 
     def __call__(self, points: np.ndarray, rng: np.random.Generator | None, disposable: bool = False) -> np.ndarray:
         """The table for checked points. The function may keep or change its argument: a copy, unless `disposable`."""
         copy = self.tolerant or not disposable
         if self.batched:
-            try:
-                return self._together(points, rng, copy)
-            except _Raised:
-                if len(points) == 1 and self.tolerant:
-                    return _FAILED.copy()
-                if len(points) == 1:
-                    raise
-                apart = [self(point[None], rng) for point in points]  # find the solutions to blame
-                if self.tolerant:
-                    return stacked(apart)
-                raise
-        if len(points) >= _COMPILING_PAYS and is_jitted(self.function) and not (self.pair or self.takes_rng):
-            with contextlib.suppress(Exception):  # the loop below names the solution to blame
-                if loop := _compiled_loop(self.function, self.dtype):
-                    loop(points.astype(self.dtype, order="C", copy=copy), table := np.empty((len(points), 1)))
+            return self._on_batch_or_its_rows(points, rng, copy)
+        if len(points) >= _COMPILING_PAYS and self._fits_a_compiled_loop:
+            with contextlib.suppress(Exception):  # the plain loop below names the solution to blame
+                loop = _compiled_loop(self.function, self.dtype)
+                if loop is not None:
+                    table = np.empty((len(points), 1))
+                    loop(points.astype(self.dtype, order="C", copy=copy), table)
                     return table
-        return self._apart(points, rng)
+        return self._one_by_one(points, rng)
 
-    def _invoke(self, argument: np.ndarray, first: np.ndarray, rng: np.random.Generator | None) -> object:
+    @property
+    def _fits_a_compiled_loop(self) -> bool:
+        gives_one_number = not self.pair and self.value_count == 1
+        return is_jitted(self.function) and gives_one_number and not self.takes_rng
+
+    def on_batch(self, points: np.ndarray, rng: np.random.Generator | None, copy: bool = True) -> np.ndarray:
+        """The table from a single call on all points."""
+        result = self._invoke(points.astype(self.dtype, copy=copy), points[0], rng)
+        return self._table(result, points.shape)
+
+    def _on_batch_or_its_rows(self, points: np.ndarray, rng: np.random.Generator | None, copy: bool) -> np.ndarray:
+        """A batch that raises is repeated row by row, to find the solutions to blame."""
         try:
-            return self.function(argument, rng=rng) if self.takes_rng else self.function(argument)
-        except Exception as error:
-            raise _Raised(f"the {self.role} raised {error!r} for the solution {shown(first)}; {REMEDY}") from error
+            return self.on_batch(points, rng, copy)
+        except _FunctionRaised:
+            if len(points) == 1 and self.tolerant:
+                return _failed(1)
+            if len(points) == 1:
+                raise
+            rows = [self(point[None], rng) for point in points]
+            if not self.tolerant:
+                raise
+            return stacked(rows)
 
-    def _together(self, points: np.ndarray, rng: np.random.Generator | None, copy: bool = True) -> np.ndarray:
-        return self._table(self._invoke(points.astype(self.dtype, copy=copy), points[0], rng), points.shape)
-
-    def _apart(self, points: np.ndarray, rng: np.random.Generator | None) -> np.ndarray:
-        numbers, tables = np.empty((len(points), 1)), {}
+    def _one_by_one(self, points: np.ndarray, rng: np.random.Generator | None) -> np.ndarray:
+        """A result that is one plain number skips the checks, which would cost more than most functions."""
+        may_be_plain = not self.pair and self.value_count == 1
+        plain_results = np.empty((len(points), 1))
+        other_results = {}
         for row, point in enumerate(points):
             try:
                 result = self._invoke(point.astype(self.dtype), point, rng)
-            except _Raised:
+            except _FunctionRaised:
                 if not self.tolerant:
                     raise
-                result = np.inf
-            if isinstance(result, float | np.integer) and not self.pair:
-                numbers[row, 0] = result
+                plain_results[row, 0] = np.inf
+                continue
+            if may_be_plain and _is_plain_number(result):
+                plain_results[row, 0] = result
             else:
-                tables[row] = self._table(result, None)
-        return stacked([tables.get(row, numbers[row : row + 1]) for row in range(len(points))]) if tables else numbers
+                other_results[row] = self._table(result, None)
+        if not other_results:
+            return plain_results
+        return stacked([other_results.get(row, plain_results[row : row + 1]) for row in range(len(points))])
 
-    def _table(self, result: object, batch: tuple[int, ...] | None) -> np.ndarray:
+    def _invoke(self, argument: np.ndarray, first_point: np.ndarray, rng: np.random.Generator | None) -> object:
+        try:
+            if self.takes_rng:
+                return self.function(argument, rng=rng)
+            return self.function(argument)
+        except _FunctionRaised:  # a function that is made of calls, as SciPy's constraints are, has said it all
+            raise
+        except Exception as error:
+            message = f"the {self.role} raised {error!r} for the solution {shown(first_point)}; {REMEDY}"
+            raise _FunctionRaised(message) from error
+
+    def _table(self, result: object, batch_shape: tuple[int, ...] | None) -> np.ndarray:
+        """A checked result as a table. `batch_shape` is None for the result of one solution."""
+        is_lone_failure = batch_shape is None and isinstance(result, float) and not np.isfinite(result)
+        if is_lone_failure and (self.pair or self.value_count > 1):
+            return _failed(1)
         if not self.pair:
-            return self._numbers(result, batch, self.role)
-        if isinstance(result, float) and not np.isfinite(result) and batch is None:
-            return _FAILED
+            return self._numbers(result, batch_shape, self.role)
         if not isinstance(result, tuple) or len(result) != 2:
             raise ValueError(f"with violation=True the function must return a tuple (value, violation), got {result!r}")
-        table = np.hstack([self._numbers(result[0], batch, "function"), self._numbers(result[1], batch, "violation")])
-        return np.full((len(table), 1), np.inf) if self.tolerant and not np.isfinite(table).all(1).any() else table
+        values = self._numbers(result[0], batch_shape, "function")
+        violations = self._numbers(result[1], batch_shape, "violation")
+        if self.tolerant:
+            worked = np.isfinite(values).all(axis=1) & (violations < np.inf).all(axis=1)
+            if not worked.any():
+                return _failed(len(values))
+        return np.hstack([values, violations])
 
-    def _numbers(self, result: object, batch: tuple[int, ...] | None, role: str) -> np.ndarray:
-        wanted = "one number" if role == "function" else "one number, or one for each constraint,"
+    def _numbers(self, result: object, batch_shape: tuple[int, ...] | None, role: str) -> np.ndarray:
+        """The values or the violations in a result, as floats with a row for each solution."""
         try:
             array = np.asarray(result)
         except ValueError as error:
-            raise ValueError(f"the {role} must return {wanted} a solution, but its result is ragged") from error
+            raise ValueError(f"{self._demand(role)}, but its result is ragged") from error
         if array.dtype.kind not in "biuf":
             found = repr(array.item()) if array.size == 1 else f"{array.dtype} of shape {array.shape}"
             raise ValueError(f"the {role} must return a real number, but returned {found}")
-        count = batch[0] if batch else 1
-        fits = array.ndim in (1, 2) and len(array) == count if batch else array.ndim < 2 or array.size == 1
-        if not fits or not array.size or (role == "function" and array.size != count):
-            given = f" for a batch of shape {batch}" if batch else ""
-            raise ValueError(f"the {role} must return {wanted} a solution, but returned shape {array.shape}{given}")
+
+        if batch_shape is None:
+            count = 1
+            fits = array.ndim < 2 or array.size == 1
+        else:
+            count = batch_shape[0]
+            fits = array.ndim in (1, 2) and len(array) == count
+        if role == "function":
+            fits = fits and array.size == count * self.value_count
+        if not fits or not array.size:
+            given = "" if batch_shape is None else f" for a batch of shape {batch_shape}"
+            raise ValueError(f"{self._demand(role)}, but returned shape {array.shape}{given}")
         return array.astype(float).reshape(count, -1)
 
-    def _takes_batches(self, space: Space) -> bool:
-        """Whether a batch gives what its rows give one by one. The trial batch is not square, so axes cannot mix."""
-        keys = stream_keys(0, Purpose.START, range(30 if space.dimension == 31 else 31))
-        points, strict = np.array([space.random(key) for key in keys], self.dtype), replace(self, tolerant=False)
+    def _demand(self, role: str) -> str:
+        """The start of a complaint about a result's shape."""
+        if role != "function":
+            return f"the {role} must return one number, or one for each constraint, a solution"
+        if self.value_count > 1:
+            return f"the function must return {self.value_count} numbers a solution, one for each objective"
+        return "the function must return one number a solution"
 
-        def tried(way: Callable[..., np.ndarray], some: np.ndarray) -> np.ndarray | None:
-            try:
-                return way(some, generator(keys[0]))
-            except ValueError:  # a function of one solution may fail on a batch in any way, and the reverse
-                return None
 
-        def works(way: Callable[..., np.ndarray]) -> bool:
-            return any(tried(way, point[None]) is not None for point in points)
-
-        if (together := tried(strict._together, points)) is None:
-            return self.tolerant and not works(strict._apart) and works(strict._together)
-        if (apart := tried(strict._apart, points)) is None:
-            return not works(strict._apart)
-        if apart.shape != together.shape:
-            return works(strict._together)
-        # Values that hardly vary, as a penalty's, would agree by chance; one by one is slower but always right.
-        varied = all(np.unique(column).size > 2 for column in apart.T)
-        return varied and np.allclose(together, apart, rtol=1e-5, atol=0, equal_nan=True)
+def _is_plain_number(result: object) -> bool:
+    if isinstance(result, float | np.integer):
+        return True
+    return isinstance(result, int) and abs(result) < 2**63

@@ -8,8 +8,10 @@ from typing import Protocol, Self
 
 import numpy as np
 
-from landscape.problems.function import Problem
-from landscape.problems.spaces import Bits, Box, Grid, Space, integer_offset
+from landscape.problems.definition import Definition, integer_offset
+from landscape.problems.spaces import Bits, Box, Grid, Space
+
+_PROBE_POINTS = 4
 
 
 class _MetaData(Protocol):
@@ -58,86 +60,119 @@ class IohProblem(Protocol):
     def create(cls, problem_id: int, instance: int, dimension: int) -> Self: ...
 
 
+def _all_constraints(source: IohProblem) -> list[_Constraint]:
+    return [source.constraints[number] for number in range(source.constraints.n())]
+
+
 def _constraints(source: IohProblem) -> list[_Constraint]:
-    """Those that count. ioh ignores some, and walks keep to the bounds anyway."""
-    listed = (source.constraints[number] for number in range(source.constraints.n()))
-    return [one for one in listed if one.enforced.name != "NOT" and not hasattr(one, "lb")]
+    """The constraints that count. ioh ignores some, and walks keep to the bounds anyway."""
+    enforced = [constraint for constraint in _all_constraints(source) if constraint.enforced.name != "NOT"]
+    return [constraint for constraint in enforced if not hasattr(constraint, "lb")]
+
+
+def _bounds(source: IohProblem) -> tuple[np.ndarray, np.ndarray]:
+    return np.asarray(source.bounds.lb), np.asarray(source.bounds.ub)
+
+
+def _takes_whole_numbers(source: IohProblem) -> bool:
+    return np.asarray(source.bounds.lb).dtype.kind != "f"
+
+
+def _address(source: IohProblem) -> tuple[int, int, int]:
+    """The arguments from which the problem's class makes it."""
+    meta = source.meta_data
+    return meta.problem_id, meta.instance, meta.n_variables
 
 
 def _description(source: IohProblem) -> str:
     """All that a user can change in a problem after ioh made it."""
-    meta, listed = source.meta_data, (source.constraints[number] for number in range(source.constraints.n()))
-    limits = [(type(one).__name__, one.enforced.name, one.weight, one.exponent) for one in listed]
-    vectors = [np.asarray(one).tolist() for one in (source.bounds.lb, source.bounds.ub, source.optimum.x)]
-    kind = type(source).__module__, type(source).__name__, meta.optimization_type.name
-    return repr((kind, meta.name, meta.problem_id, meta.instance, vectors, source.optimum.y, limits))
+    meta = source.meta_data
+    kind = (type(source).__module__, type(source).__name__, meta.optimization_type.name)
+    vectors = [np.asarray(vector).tolist() for vector in (*_bounds(source), source.optimum.x)]
+    constraints = [
+        (type(constraint).__name__, constraint.enforced.name, constraint.weight, constraint.exponent)
+        for constraint in _all_constraints(source)
+    ]
+    return repr((kind, meta.name, meta.problem_id, meta.instance, vectors, source.optimum.y, constraints))
 
 
 def _probed(source: IohProblem) -> list[float]:
-    lower, upper = np.asarray(source.bounds.lb), np.asarray(source.bounds.ub)
-    points = np.random.default_rng(0).uniform(lower, upper, (4, lower.size))
-    return np.ravel(source((points if lower.dtype.kind == "f" else points.round().astype(int)).tolist())).tolist()
+    """The values at a few fixed points, by which two problems can be compared."""
+    lower, upper = _bounds(source)
+    points = np.random.default_rng(0).uniform(lower, upper, (_PROBE_POINTS, lower.size))
+    if _takes_whole_numbers(source):
+        points = points.round().astype(int)
+    return np.ravel(source(points.tolist())).tolist()
 
 
 def _twin(source: IohProblem) -> IohProblem | None:
     """The same problem made anew, if it is ioh's own, unchanged, and the same each time that it is made."""
-    meta, cls = source.meta_data, type(source)
+    cls = type(source)
     if not cls.__module__.startswith("ioh.") or "Wrapped" in cls.__name__:
         return None
     try:
-        twin, other = (cls.create(meta.problem_id, meta.instance, meta.n_variables) for _ in range(2))
+        twin = cls.create(*_address(source))
+        second_twin = cls.create(*_address(source))
     except Exception:  # ioh does not know this number
         return None
-    return twin if _description(twin) == _description(source) and _probed(twin) == _probed(other) else None
+    if _description(twin) != _description(source) or _probed(twin) != _probed(second_twin):
+        return None
+    return twin
+
+
+def _violation(constraint: _Constraint, solution: list[float]) -> float:
+    """ioh's number says how far a point is off only where it calls the point infeasible, and it may have any sign."""
+    if constraint.is_feasible(solution):
+        return 0.0
+    return abs(constraint.violation()) or 1.0
 
 
 class _Evaluation:
-    """A batch of points on an ioh problem, which keeps counters that are no part of its identity."""
+    """A batch of points on an ioh problem. `probes` is None if the problem cannot be made again."""
 
     def __init__(self, source: IohProblem, offset: np.ndarray | int, probes: list[float] | None) -> None:
-        self.source, self.offset, self.probes = source, offset, probes
-        self.dtype = float if np.asarray(source.bounds.lb).dtype.kind == "f" else int
+        self.source = source
+        self.offset = offset
+        self.probes = probes
+        self.dtype = int if _takes_whole_numbers(source) else float
         self.identity = uuid.uuid4().hex if probes is None else importlib.metadata.version("ioh")
 
     def __call__(self, points: np.ndarray) -> object:
-        rows, limits = (points + self.offset).astype(self.dtype).tolist(), _constraints(self.source)
-        if not limits:
-            return self.source(rows)
-        # ioh's number says how far a point is off only where it calls the point infeasible, and it may have any sign.
-        found = [
-            [self.source(row), *(0.0 if one.is_feasible(row) else abs(one.violation()) or 1.0 for one in limits)]
-            for row in rows
-        ]
-        return np.array(found)[:, 0], np.array(found)[:, 1:]
+        solutions = (points + self.offset).astype(self.dtype).tolist()
+        constraints = _constraints(self.source)
+        if not constraints:
+            return self.source(solutions)
+        values = []
+        violations = []
+        for solution in solutions:
+            values.append(self.source(solution))
+            violations.append([_violation(constraint, solution) for constraint in constraints])
+        return np.array(values), np.array(violations)
 
     def __fingerprint__(self) -> object:
+        """Without the problem's counters, which change with every evaluation."""
         return self.identity, _description(self.source), self.offset
 
     def __reduce__(self) -> tuple[Callable[..., "_Evaluation"], tuple[object, ...]]:
         if self.probes is None:
             raise TypeError("an ioh problem that was wrapped or changed cannot be pickled")
-        meta = self.source.meta_data
-        return _rebuilt, (
-            type(self.source),
-            (meta.problem_id, meta.instance, meta.n_variables),
-            self.offset,
-            self.probes,
-        )
+        return _rebuilt, (type(self.source), _address(self.source), self.offset, self.probes)
 
 
 def _rebuilt(
-    cls: type[IohProblem], numbers: tuple[int, int, int], offset: np.ndarray | int, probes: list[float]
+    cls: type[IohProblem], address: tuple[int, int, int], offset: np.ndarray | int, probes: list[float]
 ) -> _Evaluation:
-    source = cls.create(*numbers)
+    source = cls.create(*address)
     if not np.allclose(_probed(source), probes, rtol=1e-12, atol=0):
-        raise ValueError(f"ioh's problem {numbers[0]} differs in this process; install the same ioh on every worker")
+        raise ValueError(f"ioh's problem {address[0]} differs in this process; install the same ioh on every worker")
     return _Evaluation(source, offset, probes)
 
 
 def _optima(evaluation: _Evaluation, space: Space) -> list[np.ndarray] | None:
     """ioh lists a placeholder where it knows no optimum, so each must lie in the space and give its stated value."""
-    source, found = evaluation.source, []
-    for solution in getattr(source, "optima", None) or [source.optimum]:
+    listed = getattr(evaluation.source, "optima", None) or [evaluation.source.optimum]
+    confirmed = []
+    for solution in listed:
         if not np.isfinite(solution.y):
             continue
         try:
@@ -146,28 +181,42 @@ def _optima(evaluation: _Evaluation, space: Space) -> list[np.ndarray] | None:
             continue
         result = evaluation(point[None])
         value, violation = result if isinstance(result, tuple) else (result, 0)
-        if np.allclose(np.asarray(value), solution.y, rtol=1e-9, atol=1e-6) and not np.any(violation):
-            found.append(point)
-    return found or None
+        gives_its_value = np.allclose(np.asarray(value), solution.y, rtol=1e-9, atol=1e-6)
+        if gives_its_value and not np.any(violation):
+            confirmed.append(point)
+    return confirmed or None
 
 
-def from_ioh(source: IohProblem, space: Space | None) -> Problem:
+def _own_space(source: IohProblem) -> Space:
+    """The space that the problem's bounds span."""
+    lower, upper = _bounds(source)
+    is_whole = _takes_whole_numbers(source)
+    if not is_whole or lower.any():
+        return Box(lower, upper, integer=is_whole)
+    if (upper == 1).all():
+        return Bits(upper.size)
+    return Grid(levels=upper + 1)
+
+
+def from_ioh(source: IohProblem, space: Space | None) -> Definition:
     """The problem on `space`, or on the space that its bounds span."""
-    lower, upper = np.asarray(source.bounds.lb), np.asarray(source.bounds.ub)
-    whole = lower.dtype.kind != "f"
-    if space is None and whole and not lower.any():
-        space = Bits(upper.size) if (upper == 1).all() else Grid(levels=upper + 1)
-    space = space or Box(lower, upper, integer=whole)
+    space = space or _own_space(source)
+    lower, upper = _bounds(source)
     if space.dimension != lower.size:
         raise ValueError(f"the ioh problem has {lower.size} variables, but the space has {space.dimension}")
-    if whole and isinstance(space, Box) and not space.integer.all():
-        raise ValueError("the ioh problem takes whole numbers, so its Box needs integer=True")
-    offset, twin = integer_offset(space, lower, upper, "ioh") if whole else 0, _twin(source)
-    return Problem(
-        _Evaluation(source, offset, _probed(twin) if twin else None),
+    offset: np.ndarray | int = 0
+    if _takes_whole_numbers(source):
+        if isinstance(space, Box) and not space.integer.all():
+            raise ValueError("the ioh problem takes whole numbers, so its Box needs integer=True")
+        offset = integer_offset(space, lower, upper, "ioh")
+
+    twin = _twin(source)
+    probes = None if twin is None else _probed(twin)
+    optima = _optima(_Evaluation(twin or source, offset, None), space)  # so that a logger sees no optimum
+    return Definition(
+        _Evaluation(source, offset, probes),
         space,
-        violation=bool(_constraints(source)),
+        constrained=bool(_constraints(source)),
         maximize=source.meta_data.optimization_type.name == "MAX",
-        optima=_optima(_Evaluation(twin or source, offset, None), space),  # a logger on the source sees no optimum
-        batched=True,
+        optima=optima,
     )

@@ -6,10 +6,8 @@ from typing import Protocol
 
 import numpy as np
 
-from landscape.problems.function import Problem
-from landscape.problems.spaces import Bits, Box, Grid, Space, integer_offset
-
-_EQUALITY_TOLERANCE = 1e-4  # pymoo's own
+from landscape.problems.definition import Definition, integer_offset, objective_names
+from landscape.problems.spaces import Bits, Box, Grid, Space
 
 
 class _Variable(Protocol):
@@ -34,35 +32,51 @@ class PymooProblem(Protocol):
 
 
 @dataclass(frozen=True)
-class _Evaluation:
-    """A batch of points, handed over as pymoo's own algorithms would."""
+class _Encoding:
+    """How points become what pymoo's own algorithms would hand to the problem."""
 
-    source: PymooProblem
     dtype: type | None = None
     offset: np.ndarray | int = 0
-    mixed: bool = False
+    mixed: bool = False  # whether a solution is a dictionary of named variables
+
+
+@dataclass(frozen=True)
+class _Evaluation:
+    """A batch of points on a pymoo problem, which gives objectives and constraints in one call."""
+
+    source: PymooProblem
+    encoding: _Encoding
+    equality_tolerance: float
 
     def __call__(self, points: np.ndarray) -> np.ndarray | tuple[np.ndarray, np.ndarray]:
-        if self.mixed:
-            named = self.source.vars.items()
-            given = np.array(
-                [{name: _decoded(one, x) for (name, one), x in zip(named, row, strict=True)} for row in points]
-            )
+        if self.encoding.mixed:
+            solutions = np.array([_by_name(self.source.vars, point) for point in points])
         else:
-            given = (points + self.offset).astype(self.dtype or points.dtype)
-        values, inequalities, equalities = self.source.evaluate(given, return_values_of=["F", "G", "H"])
-        constraints = np.hstack([inequalities, np.abs(equalities) - _EQUALITY_TOLERANCE])
-        return (values, np.maximum(constraints, 0)) if constraints.size else values
+            solutions = (points + self.encoding.offset).astype(self.encoding.dtype or points.dtype)
+        values, inequalities, equalities = self.source.evaluate(solutions, return_values_of=["F", "G", "H"])
+        constraints = np.hstack([inequalities, np.abs(equalities) - self.equality_tolerance])
+        if not constraints.size:
+            return values
+        return values, np.maximum(constraints, 0)
 
 
-def _decoded(variable: _Variable, number: float) -> object:
-    return variable.options[int(number)] if hasattr(variable, "options") else variable.vtype(number)
+def _by_name(variables: Mapping[str, _Variable], point: np.ndarray) -> dict[str, object]:
+    """A point as a solution with mixed variables."""
+    solution = {}
+    for (name, variable), number in zip(variables.items(), point, strict=True):
+        if hasattr(variable, "options"):
+            solution[name] = variable.options[int(number)]
+        else:
+            solution[name] = variable.vtype(number)
+    return solution
 
 
 def _bounds(variable: _Variable) -> tuple[float, float]:
     if hasattr(variable, "options"):
         return 0, len(variable.options) - 1
-    return (0, 1) if variable.vtype is bool else variable.bounds
+    if variable.vtype is bool:
+        return 0, 1
+    return variable.bounds
 
 
 def _box(lower: object, upper: object, integer: bool | list[bool]) -> Box:
@@ -72,32 +86,47 @@ def _box(lower: object, upper: object, integer: bool | list[bool]) -> Box:
         raise ValueError(f"the bounds of the pymoo problem give no space to walk in: {error}") from error
 
 
-def from_pymoo(source: PymooProblem, space: Space | None) -> Problem:
-    """The problem on `space`, or on the space that its variables span."""
-    if source.n_obj != 1:
-        raise ValueError(f"the pymoo problem has {source.n_obj} objectives; wrap it in a function that returns one")
-    kind = np.dtype(source.vtype or float).kind
-    if variables := getattr(source, "vars", None):
+def _offset(source: PymooProblem, space: Space) -> np.ndarray | int:
+    if source.xl is None or source.xu is None:
+        return 0
+    return integer_offset(space, source.xl, source.xu, "pymoo")
+
+
+def _space_and_encoding(source: PymooProblem, space: Space | None) -> tuple[Space, _Encoding]:
+    """The user's space, or else the one that the variables span, and how its points reach the problem."""
+    variables = getattr(source, "vars", None)
+    if variables:
         if space is not None:
             raise ValueError("a pymoo problem with mixed variables has its own space; leave space= out")
         lower, upper = zip(*map(_bounds, variables.values()), strict=True)
-        space = _box(lower, upper, [variable.vtype is not float for variable in variables.values()])
-        evaluation = _Evaluation(source, mixed=True)
-    elif kind == "b":
+        is_whole = [variable.vtype is not float for variable in variables.values()]
+        return _box(lower, upper, is_whole), _Encoding(mixed=True)
+
+    kind = np.dtype(source.vtype or float).kind
+    if kind == "b":
         space = space or Bits(source.n_var)
-        evaluation = _Evaluation(source, bool, integer_offset(space, 0, 1, "pymoo"))
-    elif kind in "iu":
-        space = space or _box(source.xl, source.xu, True)
-        whole = not isinstance(space, Box) or space.integer.all()
-        bounded = source.xl is not None and source.xu is not None
-        offset = integer_offset(space, source.xl, source.xu, "pymoo") if bounded else 0
-        evaluation = _Evaluation(source, int if whole else None, offset)
-    elif space is None and kind != "f":
+        return space, _Encoding(bool, integer_offset(space, 0, 1, "pymoo"))
+    if kind in "iu":
+        space = space or _box(source.xl, source.xu, integer=True)
+        has_fractions = isinstance(space, Box) and not space.integer.all()
+        return space, _Encoding(None if has_fractions else int, _offset(source, space))
+    if space is None and kind != "f":
         raise ValueError("pass space= for a pymoo problem whose variables are neither numbers nor booleans")
-    else:
-        space = space or _box(source.xl, source.xu, False)
-        on_grid = isinstance(space, Grid) and source.xl is not None and source.xu is not None
-        evaluation = _Evaluation(source, None, integer_offset(space, source.xl, source.xu, "pymoo") if on_grid else 0)
-    names = [f"G{number}" for number in range(source.n_ieq_constr)]
-    names += [f"H{number}" for number in range(source.n_eq_constr)]
-    return Problem(evaluation, space, violation=bool(names), constraints=names, batched=True)
+    space = space or _box(source.xl, source.xu, integer=False)
+    offset = _offset(source, space) if isinstance(space, Grid) else 0
+    return space, _Encoding(offset=offset)
+
+
+def from_pymoo(source: PymooProblem, space: Space | None, equality_tolerance: float) -> Definition:
+    """The problem on `space`, or on the space that its variables span."""
+    space, encoding = _space_and_encoding(source, space)
+    inequalities = [f"G{number}" for number in range(source.n_ieq_constr)]
+    equalities = [f"H{number}" for number in range(source.n_eq_constr)]
+    return Definition(
+        _Evaluation(source, encoding, equality_tolerance),
+        space,
+        constrained=bool(inequalities or equalities),
+        constraints=inequalities + equalities,
+        objectives=objective_names(source.n_obj),
+        has_equalities=bool(equalities),
+    )

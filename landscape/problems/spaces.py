@@ -37,6 +37,7 @@ class Space:
 
 
 def _refuse(bad: np.ndarray, points: np.ndarray, complaint: str) -> None:
+    """Raise an error that shows the first element of `points` at which `bad` is true."""
     if bad.any():
         place = tuple(np.argwhere(bad)[0])
         raise ValueError(f"{complaint}: element {place[-1]} is {points[place]}")
@@ -69,7 +70,8 @@ class Grid(Space):
     def __init__(self, dimension: int | None = None, levels: int | Sequence[int] | np.ndarray = 2) -> None:
         if np.ndim(levels) == 0:
             self.dimension = limited("dimension", dimension)
-            counts: ArrayLike = np.full(self.dimension, limited("levels", levels, 2, 8 * self.dimension))
+            count = limited("levels", levels, 2, bytes_each=8 * self.dimension)
+            counts: ArrayLike = np.full(self.dimension, count)
         else:
             counts = [limited("levels", count, 2) for count in np.asarray(levels).tolist()]
             self.dimension = limited("dimension", np.size(counts))
@@ -81,7 +83,8 @@ class Grid(Space):
         return uniform_levels(np.array([key]), self.counts)[0]
 
     def uniform(self, rng: np.random.Generator, count: int) -> np.ndarray:
-        return uniform_levels(rng.integers(2**64, size=count, dtype=np.uint64), self.counts)
+        keys = rng.integers(2**64, size=count, dtype=np.uint64)
+        return uniform_levels(keys, self.counts)
 
     def check(self, points: ArrayLike, name: str = "solution") -> np.ndarray:
         array = super().check(points, name)
@@ -89,7 +92,8 @@ class Grid(Space):
             _refuse(array % 1 != 0, array, f"a {name} holds whole level numbers, not fractions")
         outside = (array < 0) | (array >= self.counts)
         if outside.any():
-            top = self.counts[np.argwhere(outside)[0][-1]] - 1
+            element = np.argwhere(outside)[0][-1]
+            top = self.counts[element] - 1
             _refuse(outside, array, f"level out of range 0..{top} in the {name}")
         return array.astype(np.int16)
 
@@ -148,7 +152,8 @@ class Permutations(Space):
         return generator(key).permutation(self.dimension)
 
     def uniform(self, rng: np.random.Generator, count: int) -> np.ndarray:
-        return rng.permuted(np.tile(np.arange(self.dimension), (count, 1)), axis=1)
+        in_order = np.tile(np.arange(self.dimension), (count, 1))
+        return rng.permuted(in_order, axis=1)
 
     def check(self, points: ArrayLike, name: str = "solution") -> np.ndarray:
         array = super().check(points, name)
@@ -168,7 +173,7 @@ class Box(Space):
     Parameters
     ----------
     lower, upper : float or array_like
-        The bounds, which belong to the box, for all elements or for each.
+        The bounds, which belong to the box, for all elements or for each. An element with equal bounds is fixed.
     dimension : int, optional
         The number of elements. It is needed if no other argument has one entry for each.
     integer : bool or sequence of bool
@@ -187,35 +192,40 @@ class Box(Space):
     def __init__(
         self, lower: ArrayLike, upper: ArrayLike, dimension: int | None = None, *, integer: ArrayLike = False
     ) -> None:
-        lower, upper, mask = (
-            finite_array("lower", lower),
-            finite_array("upper", upper),
-            finite_array("integer", integer),
-        )
-        if dimension is None and lower.ndim == upper.ndim == mask.ndim == 0:
-            raise ValueError("a Box with single numbers as bounds needs a dimension")
-        size = max(lower.size, upper.size) if lower.ndim or upper.ndim else mask.size
-        self.dimension = limited("dimension", size if dimension is None else dimension)
-        if {lower.shape, upper.shape} - {(), (self.dimension,)}:
+        lower = finite_array("lower", lower)
+        upper = finite_array("upper", upper)
+        integer = finite_array("integer", integer)
+        if dimension is None:
+            dimension = _dimension_from(lower, upper, integer)
+        self.dimension = limited("dimension", dimension)
+
+        fitting_shapes = [(), (self.dimension,)]
+        if lower.shape not in fitting_shapes or upper.shape not in fitting_shapes:
             raise ValueError(f"bounds of shapes {lower.shape} and {upper.shape} do not fit dimension {self.dimension}")
-        if mask.shape not in ((), (self.dimension,)) or not np.isin(mask, (0, 1)).all():
+        if integer.shape not in fitting_shapes or not np.isin(integer, (0, 1)).all():
             raise ValueError(f"integer must be True or False, for all {self.dimension} elements or for each")
         self.lower = read_only(np.broadcast_to(lower, self.dimension), float)
         self.upper = read_only(np.broadcast_to(upper, self.dimension), float)
-        self.integer = read_only(np.broadcast_to(mask, self.dimension), bool)
-        _refuse(self.lower >= self.upper, self.lower, "lower must be below upper")
+        self.integer = read_only(np.broadcast_to(integer, self.dimension), bool)
+
+        _refuse(self.lower > self.upper, self.lower, "lower must be below upper")
+        if np.array_equal(self.lower, self.upper):
+            raise ValueError("lower must be below upper in at least one element, or the box is a single point")
         for bound in (self.lower, self.upper):
             _refuse(self.integer & (bound % 1 != 0), bound, "an integer element needs whole bounds")
 
     @property
     def _span(self) -> tuple[np.ndarray, np.ndarray]:
         """Origin and width. A whole number owns half a unit on either side, so that the bounds are no rarer."""
-        return self.lower - self.integer / 2, self.upper - self.lower + self.integer
+        origin = self.lower - self.integer / 2
+        width = self.upper - self.lower + self.integer
+        return origin, width
 
     def to_unit(self, points: np.ndarray) -> np.ndarray:
-        """Each coordinate as a share of its range."""
+        """Each coordinate as a share of its range. A fixed element is in the middle of its range."""
         origin, width = self._span
-        return (points - origin) / width
+        offsets = points - origin
+        return np.divide(offsets, width, out=np.full(offsets.shape, 0.5), where=width > 0)
 
     def from_unit(self, shares: np.ndarray) -> np.ndarray:
         """The points at these shares of the ranges; uniform shares give uniform points."""
@@ -230,7 +240,8 @@ class Box(Space):
 
     def check(self, points: ArrayLike, name: str = "solution") -> np.ndarray:
         array = super().check(points, name).astype(np.float64)
-        _refuse((array < self.lower) | (array > self.upper), array, f"the {name} lies outside the box")
+        outside = (array < self.lower) | (array > self.upper)
+        _refuse(outside, array, f"the {name} lies outside the box")
         _refuse(self.integer & (array % 1 != 0), array, f"the {name} has a fraction in an integer element")
         return array
 
@@ -243,20 +254,10 @@ class Box(Space):
         return f"Box({self.lower.tolist()}, {self.upper.tolist()}{integer})"
 
 
-def integer_offset(space: Space, lower: ArrayLike, upper: ArrayLike, library: str) -> np.ndarray | int:
-    """What to add to the points of a user's space so that they keep to the bounds of another library's problem."""
-    lower, upper = np.asarray(lower), np.asarray(upper)
-    if lower.size not in (1, space.dimension):
-        raise ValueError(f"the {library} problem has {lower.size} variables, but the space has {space.dimension}")
-    least = space.lower if isinstance(space, Box) else 0
-    most = (
-        space.upper if isinstance(space, Box) else space.counts - 1 if isinstance(space, Grid) else space.dimension - 1
-    )
-    if np.all(lower <= least) and np.all(most <= upper):
-        return 0
-    if not isinstance(space, Box) and np.all(most == upper - lower) and not np.any(lower % 1):
-        return lower.astype(int)  # a level for each whole number within the bounds
-    raise ValueError(
-        f"{space} reaches outside the bounds of the {library} problem, {lower.min():g} to {upper.max():g}; "
-        "leave space= out, or give a Grid with one level for each whole number within them"
-    )
+def _dimension_from(lower: np.ndarray, upper: np.ndarray, integer: np.ndarray) -> int:
+    """The dimension of a box, from the first of its arguments that has an entry for each element."""
+    if lower.ndim or upper.ndim:
+        return max(lower.size, upper.size)
+    if integer.ndim:
+        return integer.size
+    raise ValueError("a Box with single numbers as bounds needs a dimension")

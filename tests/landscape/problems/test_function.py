@@ -132,9 +132,67 @@ def test_value_and_violation_from_one_function_cost_one_call(pair):
     assert len(calls) == 20
 
 
-def test_a_batched_violation_is_not_taken_for_a_vector():
-    problem = Problem(sum, SQUARE, violation=lambda batch: np.array([np.sum(x) - 1 for x in batch]))
-    assert problem.violation([0.75, 0.75]) == 0.5
+@pytest.mark.parametrize("on_failure", ["raise", "infeasible"])
+@pytest.mark.parametrize("batched", [False, True])
+@pytest.mark.parametrize("pair", [False, True])
+def test_a_violation_of_minus_infinity_is_met(pair, batched, on_failure):
+    def violation(x):
+        ones = x.sum(axis=-1)
+        return np.stack([-np.inf - ones, ones - 3], axis=-1)
+
+    def function(x):
+        return (x.sum(axis=-1), violation(x)) if pair else x.sum(axis=-1)
+
+    problem = Problem(function, Bits(6), violation=pair or violation, batched=batched, on_failure=on_failure)
+    points = np.array(list(np.ndindex(*[2] * 6)))
+    assert np.sum(problem.violation(points) <= 0) == 1 + 6 + 15 + 20
+    cube = landscape.analyze(problem, kind="uniform", walks=1, workers=1)
+    assert cube.constraint_feasibility_ratio[0, 0] == 1
+    assert cube.feasibility_ratio == pytest.approx(42 / 64, abs=0.04)
+
+
+def test_a_value_of_minus_infinity_is_still_a_failure():
+    assert Problem(sum, SQUARE, violation=lambda x: -np.inf).violation([0, 0]) == 0
+    with pytest.raises(ValueError, match="returned -inf"):
+        Problem(lambda x: (-np.inf, 0.0), SQUARE, violation=True)([0, 0])
+
+
+def test_walks_see_the_evaluate_of_a_subclass():
+    class Shifted(Problem):
+        def evaluate(self, points, role="function", rng=None):
+            return super().evaluate(points, role, rng) + 1
+
+    how = {"walks": 2, "steps": 20, "workers": 1}
+    plain, shifted = (trace(kind(sum, SQUARE, violation=lambda x: x[0] - 2), **how) for kind in (Problem, Shifted))
+    np.testing.assert_array_equal(shifted.value, plain.value + 1)
+    np.testing.assert_array_equal(shifted.violation, plain.violation + 1)
+
+
+def test_an_override_that_walks_cannot_see_is_warned_of():
+    class Doubled(Problem):
+        def __call__(self, solution):
+            return 2 * super().__call__(solution)
+
+    with pytest.warns(UserWarning, match="Doubled overrides __call__"):
+        Doubled(sum, SQUARE)
+
+
+def test_scaling_takes_the_units_out_of_the_total():
+    def problem(unit, scales):
+        return Problem(sum, SQUARE, violation=lambda x: (x - 0.5) * [1, unit], scale_constraints=scales)
+
+    assert problem(1000, [0.5, 250]).violation([1, 1]) == 1 + 2
+    np.testing.assert_allclose(problem(1000, True).constraint_scales, [0.25, 250], rtol=0.06)
+    assert problem(1000, True).violation([0.6, 0.9]) == pytest.approx(problem(1, True).violation([0.6, 0.9]))
+
+
+@pytest.mark.parametrize("neighbour", ["random_step", "progressive_step"])
+@pytest.mark.parametrize("kind", ["random", "uniform", "latin_hypercube"])
+def test_an_element_with_equal_bounds_stays_fixed(kind, neighbour):
+    box = Box([0, 1.5, 2], [1, 1.5, 2], integer=[False, False, True])
+    points = trace(sum, space=box, kind=kind, neighbour=neighbour, walks=4, steps=50, workers=1).point.values
+    assert (points[..., 1:] == [1.5, 2]).all()
+    assert np.ptp(points[..., 0]) > 0.3
 
 
 @pytest.mark.parametrize(
@@ -146,11 +204,14 @@ def test_a_batched_violation_is_not_taken_for_a_vector():
         ({"violation": lambda x: "bad", "on_failure": "infeasible"}, "real number"),
         ({"constraints": ["a"]}, "needs violation="),
         ({"on_failure": "ignore"}, "unknown on_failure"),
+        ({"violation": lambda x: x, "scale_constraints": [1, 2, 3]}, "2 numbers, but scale_constraints has 3"),
+        ({"violation": lambda x: x, "scale_constraints": [1, 0]}, "a positive number for each"),
+        ({"objectives": ["cost", "mass"]}, "2 numbers a solution"),
     ],
 )
 def test_bad_constraints_name_their_cause(keywords, cause):
     with pytest.raises(ValueError, match=cause):
-        landscape.sample(Problem(sum, SQUARE, **keywords), walks=1, steps=300)
+        Problem(sum, SQUARE, **keywords).evaluate_all(SQUARE.uniform(np.random.default_rng(0), 300))
 
 
 def test_feasibility_first_stays_feasible_where_adaptive_walks_climb_out():
