@@ -1,11 +1,14 @@
-"""The feasible share of one problem."""
+"""The feasible share of one problem, and uniform samples of its feasible set."""
 
+import numpy as np
 import xarray as xr
 
 from landscape.cubes.assemble import assemble, attributes
 from landscape.cubes.share_caveats import share_caveats
+from landscape.feasible.graph import sample_keys
+from landscape.feasible.uniform import uniform_sampler
 from landscape.measures.share import ShareMeasure, share_measure
-from landscape.problems.adapters import as_problem
+from landscape.problems.adapters import as_problem, as_stepwise
 from landscape.problems.protocols import parameters_of
 from landscape.sweeps.factories import name_of
 from landscape.sweeps.run import run_measure
@@ -67,3 +70,46 @@ def feasible_share(
         measure = share_measure(checked, seed, instance, particles, populations, max_states=0)
     found = run_measure(problem, measure, given, workers)
     return found.assign_attrs(status="; ".join(["estimated", *share_caveats(found)]))
+
+
+def feasible_sample(
+    problem: object, count: int, *, seed: int = 0, instance: int = 0, max_states: int | None = None
+) -> np.ndarray:
+    """Solutions drawn uniformly from the feasible ones, however rare those are.
+
+    A stepwise problem's schedules come from its `state_graph` where that is cheap, and are then exactly uniform.
+    Elsewhere they come from guided sampling with rejection, and a warning says if they may not be uniform. Either way
+    they are independent of each other, and each is feasible by the problem's own step.
+
+    Parameters
+    ----------
+    problem : Stepwise, Simulator or Problem
+    count : int
+        How many to draw.
+    seed, instance : int
+        They fix the problem's random parts, as in `problem(schedules, seed=seed, instance=instance)`; `seed` also
+        fixes the sample.
+    max_states : int, optional
+        Draw from a graph of up to this many states, even if that takes long. 0 switches the graph off.
+
+    Returns
+    -------
+    numpy.ndarray
+        A row for each solution: (count, dimension).
+
+    Raises
+    ------
+    ValueError
+        If nothing feasible was found. The message says whether that is proved.
+
+    Examples
+    --------
+    >>> import landscape, models
+    >>> plant = models.CHP(intervals=24, initial_temperature=60, loss_kw_per_kelvin=0.002)
+    >>> schedules = landscape.feasible_sample(plant, 100, seed=0)
+    >>> print(schedules.shape, plant(schedules).min())
+    (100, 24) 1.0
+    """
+    fixed = as_stepwise(as_problem(problem), "a feasible sample").instance(seed, instance)
+    keys = sample_keys(count, fixed.intervals, seed)
+    return uniform_sampler(fixed, seed, max_states).sample_with(keys).astype(np.int64)

@@ -6,15 +6,18 @@ from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from landscape.feasible.layers import Profile, Weights, branch, flow
 from landscape.feasible.merging import TooManyStates, merged_layers
+from landscape.feasible.nearest import FeasiblePaths
+from landscape.metrics.labels import describe
 from landscape.problems.adapters import as_stepwise
 from landscape.problems.budgets import state_budget
+from landscape.problems.overrides import partial_feasibility
 from landscape.problems.stepwise import Stepwise
 from landscape.support.checks import whole
 from landscape.support.jit import inlined, kernel
-from landscape.support.labels import describe
 from landscape.support.limits import check_memory
 from landscape.support.streams import Purpose, random_word, stream_keys
 
@@ -110,6 +113,7 @@ class StateGraph:
         self.edges = layers.edges  # for each interval, as `layers` describes them
         self.sizes = [*map(len, layers.edges), layers.final_states]  # the states before each interval, and at the end
         self.states = sum(self.sizes)
+        self._edges = self.edges
 
     def __repr__(self) -> str:
         return f"StateGraph({self.states:,} states, log10_count={self.log10_count:.6g})"
@@ -192,6 +196,16 @@ class StateGraph:
     def blind_backtracks(self) -> float:
         return float(self.blind_backtracks_by_interval.sum())
 
+    @functools.cached_property
+    def _paths(self) -> FeasiblePaths:
+        return FeasiblePaths(self.edges)
+
+    def nearest(self, schedules: ArrayLike) -> np.ndarray:
+        """For a schedule or a batch (..., intervals), feasible ones that differ from them in the fewest intervals."""
+        checked = self.problem.space.check(schedules, "schedule")
+        nearest = self._paths.nearest(checked.reshape(-1, self.problem.intervals))
+        return nearest.reshape(checked.shape).astype(np.int64)
+
     def sample(self, count: int, *, seed: int = 0) -> np.ndarray:
         """`count` independent schedules (count, intervals), uniform over the feasible ones."""
         return self.sample_with(sample_keys(count, self.problem.intervals, seed)).astype(np.int64)
@@ -206,7 +220,7 @@ class StateGraph:
         for interval, edges in enumerate(self.edges):
             before, after = log_completions[interval : interval + 2]
             schedules[:, interval] = _descend(edges, before, after, keys, interval, states)
-        if (self.problem.evaluate(schedules) < 1).any():
+        if (partial_feasibility(self.problem, schedules) < 1).any():
             raise ValueError("a schedule of the state graph is infeasible when run alone, so the step or key is faulty")
         return schedules
 
@@ -249,8 +263,13 @@ def affordable_graph(instance: Stepwise, max_states: int | None = None) -> State
         return None
 
 
-def cheap_graph(instance: Stepwise) -> StateGraph | None:
-    """The graph if it takes a fraction of a second; most others are given up after a few intervals."""
+def cheap_graph(instance: Stepwise, max_states: int | None = None) -> StateGraph | None:
+    """The graph if it takes a fraction of a second, or else None; most are given up after a few intervals.
+
+    With `max_states`, that alone decides.
+    """
+    if max_states is not None:
+        return affordable_graph(instance, max_states)
     budget = state_budget(instance)
     try:
         return StateGraph(instance, budget.states, budget.cheap_edges)
@@ -282,6 +301,7 @@ def state_graph(problem: Stepwise, *, seed: int = 0, instance: int = 0, max_stat
 
         - `log10_count`, `log10_share`: of the feasible schedules; −inf if there is none.
         - `sample(count, seed=0)`: schedules (count, intervals), uniform over the feasible ones.
+        - `nearest(schedules)`: for each row, a feasible schedule with the fewest changed intervals.
         - `flexibility`: a DataArray (interval, level) of the share of feasible schedules that make this choice.
         - `doomed`: for each interval, by name, the states that a feasible prefix reaches before it and from which no
           schedule can be finished.

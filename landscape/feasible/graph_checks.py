@@ -7,6 +7,7 @@ import numpy as np
 from landscape.feasible.grouping import group_rows
 from landscape.feasible.layers import branch
 from landscape.problems.budgets import state_budget
+from landscape.problems.overrides import partial_feasibility
 from landscape.problems.stepwise import Stepwise
 from landscape.support.streams import Purpose
 
@@ -30,7 +31,7 @@ def _worth_following(problem: Stepwise, examples: Examples) -> bool:
     """
     if not examples:  # all members of a state are equal to the bit
         return False
-    if np.log(problem.space.counts, dtype=float).sum() <= math.log(_FEW_SCHEDULES):
+    if np.log(problem.space.counts).sum() <= math.log(_FEW_SCHEDULES):
         return True
     return any(_are_short_decimals(values) for values in examples.values())
 
@@ -90,4 +91,4 @@ def holds_when_run_alone(problem: Stepwise, layers: list[np.ndarray]) -> bool:
         intervals_passed[rows] += 1
 
     distinct, first_rows = np.unique(schedules, axis=0, return_index=True)
-    return np.array_equal(problem.evaluate(distinct), intervals_passed[first_rows] / len(layers))
+    return np.array_equal(partial_feasibility(problem, distinct), intervals_passed[first_rows] / len(layers))

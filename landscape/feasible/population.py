@@ -110,14 +110,13 @@ def run_population(problem: Stepwise, size: int, key: np.uint64) -> Population:
         if boxed is None:  # one box for all, which is plain resampling
             boxed = Groups(np.zeros(len(children.keys), np.int32), 1)
         edges = redirected(children.edges, boxed.of_row)
-        shares = tries.widths / levels
-        box_logs, stuck = flow(edges, logs, shares, boxed.size, profile, interval)
+        box_logs, stuck = flow(edges, logs, tries.shares, boxed.size, profile, interval)
         if not tries.is_every_level:
             profile.dead_ends[interval] = _dead_end_weight(problem, states[stuck], logs[stuck], interval)
         if not boxed.size:
             break
 
-        drawn, logs = _draw_edges(edges, logs - profile.log_survival[interval], shares, box_logs, size, rng)
+        drawn, logs = _draw_edges(edges, logs - profile.log_survival[interval], tries.shares, box_logs, size, rng)
         rows = children.edges.take(drawn)
         refuse_nan(children.keys.take(rows, axis=0))
         states = children.states.take(rows, axis=0)

@@ -17,6 +17,7 @@ class Stretches(NamedTuple):
 
     first_levels: np.ndarray
     widths: np.ndarray
+    shares: np.ndarray  # of all levels
     is_every_level: bool
 
     def levels_at(self, chances: np.ndarray) -> np.ndarray:
@@ -25,6 +26,13 @@ class Stretches(NamedTuple):
         One number for all of a state's stretches is as unbiased as one for each.
         """
         return self.first_levels + (chances[:, None] * self.widths).astype(np.int64)
+
+    def balanced_levels_at(self, chances: np.ndarray) -> np.ndarray:
+        """The same with every second stretch mirrored, so that the errors of neighbours cancel along a slope."""
+        levels = self.levels_at(chances)
+        first_plus_last = 2 * self.first_levels + self.widths - 1
+        levels[:, 1::2] = first_plus_last[1::2] - levels[:, 1::2]
+        return levels
 
 
 @functools.lru_cache(maxsize=64)
@@ -36,4 +44,5 @@ def stretches(levels: int, count: int = MOST_LEVELS) -> Stretches:
         inner_shares = (1 - np.cos(np.linspace(0, np.pi, count - 1))) / 2
         inner_bounds = np.rint(1 + inner_shares * (levels - 2)).astype(int)
         bounds = np.unique([0, *inner_bounds, levels])
-    return Stretches(bounds[:-1], np.diff(bounds), is_every_level=len(bounds) > levels)
+    widths = np.diff(bounds)
+    return Stretches(bounds[:-1], widths, widths / levels, is_every_level=len(bounds) > levels)

@@ -7,9 +7,17 @@ import numpy as np
 
 from landscape.cubes.columns import Columns
 from landscape.feasible.graph import StateGraph, cheap_graph, profile_of
-from landscape.feasible.layers import Profile, log_sum
-from landscape.feasible.merging import TooManyStates
+from landscape.feasible.guide import effective_share
+from landscape.feasible.guided_share import guided_share
+from landscape.feasible.layers import Profile
 from landscape.feasible.population import run_population
+from landscape.feasible.share_interval import (
+    Estimate,
+    combined_estimate,
+    counted_estimate,
+    disagreement,
+    estimate_of_populations,
+)
 from landscape.feasible.trials import MOST_LEVELS
 from landscape.measures.measure import Cost, Measure
 from landscape.measures.sampled_share import SampledShareMeasure
@@ -22,41 +30,36 @@ from landscape.support.streams import Purpose, check_seed, stream_keys
 
 SHARE_OPTIONS = ("particles", "populations", "max_states")
 _DECADE = math.log(10)
+_MAP_DIMS = ("interval", "level")
 
 
-def _stacked(profiles: list[Profile]) -> Columns:
-    log_survival, dead_ends, violations = map(np.array, zip(*profiles, strict=True))
+def _profile_columns(profiles: list[Profile]) -> Columns:
     return {
-        "log_survival": (("population", "interval"), log_survival),
-        "dead_end_rate": (("population", "interval"), dead_ends),
-        "violations": (("population", "interval", "constraint"), violations),
+        "log_survival": (("population", "interval"), np.array([one.log_survival for one in profiles])),
+        "dead_end_rate": (("population", "interval"), np.array([one.dead_ends for one in profiles])),
+        "violations": (("population", "interval", "constraint"), np.array([one.violations for one in profiles])),
     }
 
 
-def _estimate(logs: np.ndarray, particles: int) -> tuple[float, float, float]:
-    """The logarithm of the mean of unbiased estimates, from theirs, and its 95% interval.
-
-    Student's interval, carried over by the delta method, suits estimates that agree. Where a few carry the mean, it
-    is probably too low; Cox's interval for the mean of a log-normal law allows for that. The wider of the two holds.
-    """
-    from scipy.special import stdtrit
-
-    count, alive = logs.size, logs[logs > -np.inf]
-    mean = log_sum(logs) - math.log(count)
-    margin = stdtrit(count - 1, 0.975) * np.exp(logs - mean).std(ddof=1) / math.sqrt(count)
-    if alive.size < 2:
-        return mean, -np.inf, 0.0
-    variance = alive.var(ddof=1)
-    centre = alive.mean() + variance / 2 + math.log(alive.size / count)
-    cox = stdtrit(alive.size - 1, 0.975) * math.sqrt(variance / alive.size + variance**2 / (2 * alive.size - 2))
-    unseen = 3 / (count * particles)  # populations can agree exactly and all miss so rare a part (the rule of three)
-    return mean, min(mean - margin, centre - cox) - unseen, min(max(mean + margin, centre + cox) + unseen, 0.0)
+def _mean_profile(columns: Columns) -> Columns:
+    """The profile's variables, as means over the populations that reached each interval."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", RuntimeWarning)  # intervals that no population reached
+        return {
+            "dead_end_rate": (("interval",), np.nanmean(columns["dead_end_rate"][1], axis=0)),
+            "violations": (("interval", "constraint"), np.nanmean(columns["violations"][1], axis=0)),
+            "survival": (("interval",), np.nanmean(np.exp(columns["log_survival"][1]), axis=0)),
+        }
 
 
 class ShareMeasure(Measure):
-    """Counted on the state graph where that is cheap, or within `max_states`; else estimated by populations."""
+    """Counted on the state graph where that is cheap, or within `max_states`; else estimated in two ways.
+
+    The replicates are the populations of the first way. The second way, guided sampling, runs with the first of them.
+    """
 
     problem: Stepwise
+    revision = 2
 
     def __init__(
         self,
@@ -67,73 +70,106 @@ class ShareMeasure(Measure):
         populations: int | None = None,
         max_states: int | None = None,
     ) -> None:
-        self.seed, self.problem, budget = check_seed(seed), problem.instance(seed, instance), state_budget(problem)
+        self.seed = check_seed(seed)
+        self.problem = problem.instance(seed, instance)
         self.is_drawn = self.problem is not problem
         self.max_states = None if max_states is None else whole("max_states", max_states, 0)
+
+        budget = state_budget(problem)
         self.populations = whole("populations", budget.populations if populations is None else populations, 2, 10_000)
-        self.tried = int(min(MOST_LEVELS, problem.space.counts.max()))
-        particle_bytes = 32 * self.tried * problem.initial_state.size
-        self.particles = limited("particles", budget.particles if particles is None else particles, 1, particle_bytes)
+        self.tried_levels = int(min(MOST_LEVELS, problem.space.counts.max()))
+        particle_bytes = 32 * self.tried_levels * problem.initial_state.size
         if particles is None:
-            self.particles = min(self.particles, 10**9 // particle_bytes)
+            particles = min(budget.particles, 10**9 // particle_bytes)
+        self.particles = limited("particles", particles, 1, particle_bytes)
         check_memory("a population", self.particles * particle_bytes / 8, "use fewer particles")
+        self.guided_schedules = max(self.particles * self.populations, budget.pilot_schedules)
         self.count = self.populations if self.max_states == 0 else 1  # only a sure estimate can be split up
 
     def cost(self) -> Cost:
-        numbers = 2 + len(self.problem.constraints) + int(self.problem.space.counts.max())
-        return Cost(self.populations * self.particles * self.tried, 8 * self.problem.intervals * numbers)
+        schedules = self.populations * self.particles + self.guided_schedules
+        numbers_an_interval = 2 + len(self.problem.constraints) + 2 * int(self.problem.space.counts.max())
+        return Cost(schedules * self.tried_levels, 8 * self.problem.intervals * numbers_an_interval)
 
     def graph(self) -> StateGraph | None:
         """The state graph, if it is within this measure's budget."""
-        try:
-            return cheap_graph(self.problem) if self.max_states is None else StateGraph(self.problem, self.max_states)
-        except TooManyStates:
-            return None
+        return cheap_graph(self.problem, self.max_states)
 
     def compute(self, indices: range) -> Columns:
-        if self.max_states != 0 and (graph := self.graph()):
+        graph = self.graph()
+        if graph is not None:
             return self.counted(graph)
-        keys = stream_keys(self.seed, Purpose.PARTICLES, indices if self.count > 1 else range(self.populations))
-        profiles, coarsest = zip(*(run_population(self.problem, self.particles, key) for key in keys), strict=True)
-        return _stacked(list(profiles)) | {"share_resolution": (("population",), np.array(coarsest, float))}
+        if self.count == 1:
+            indices = range(self.populations)
+        keys = stream_keys(self.seed, Purpose.PARTICLES, indices)
+        populations = [run_population(self.problem, self.particles, key) for key in keys]
+        columns = _profile_columns([one.profile for one in populations])
+        columns["share_resolution"] = ("population",), np.array([one.coarsest for one in populations], float)
+        if self.problem.state_names:  # a guide needs a key
+            columns |= self._guided_columns(runs_here=0 in indices)
+        return columns
+
+    def _guided_columns(self, runs_here: bool) -> Columns:
+        """One row from the chunk in which guided sampling runs, and none from the others."""
+        summaries = np.empty((0, 3))
+        maps = np.empty((0, 2, self.problem.intervals, self.problem.space.counts.max()))
+        if runs_here:
+            found = guided_share(self.problem, self.guided_schedules, self.seed)
+            summaries = np.array([[found.log_share, found.margin, found.effective_share]])
+            maps = np.array([[found.flexibility, found.flexibility_error]])
+        return {"guided": (("row", "summary"), summaries), "maps": (("row", "map", *_MAP_DIMS), maps)}
 
     @staticmethod
     def counted(graph: StateGraph) -> Columns:
         """What `compute` gives for a graph."""
-        flexibility = ("population", "interval", "level"), graph.flexibility.to_numpy()[None]
-        return _stacked([profile_of(graph)]) | {"flexibility": flexibility}
+        flexibility = graph.flexibility.to_numpy()
+        maps = np.array([[flexibility, np.where(np.isnan(flexibility), np.nan, 0.0)]])
+        return _profile_columns([profile_of(graph)]) | {"maps": (("row", "map", *_MAP_DIMS), maps)}
+
+    def _estimate(self, logs: np.ndarray, columns: Columns) -> tuple[Estimate, dict[str, float]]:
+        """The estimate, from each population's and the guide's, and the numbers that say how sure it is."""
+        diagnostics = {
+            "died_out": float(np.sum(logs == -np.inf)),
+            "effective_populations": effective_share(logs) or np.nan,
+            "share_resolution": columns["share_resolution"][1].min(),
+        }
+        if "guided" not in columns:
+            return estimate_of_populations(logs, self.particles), diagnostics
+
+        log_share, margin, effective = columns["guided"][1][0]
+        guided = Estimate(log_share, log_share - margin, min(log_share + margin, 0.0))
+        diagnostics["effective_share"] = effective
+        diagnostics["share_disagreement"] = disagreement(guided, logs, self.particles) / _DECADE
+        return combined_estimate(guided, effective, logs, self.particles), diagnostics
 
     def finish(self, columns: Columns) -> Columns:
-        exact, resolution = "flexibility" in columns, columns.pop("share_resolution", ((), np.array([np.nan])))[1].min()
-        dims, log_survival = columns.pop("log_survival")
-        logs, columns["survival"] = np.nansum(log_survival, axis=1), (dims, np.exp(log_survival))
-        estimate = lower = upper = logs[0] if exact else np.nan  # that every population died out proves nothing
-        # Even a count is only as exact as a sum of logarithms.
-        lower, upper, carrying = lower * (1 + 1e-13), upper * (1 - 1e-13), np.nan
-        if not exact and logs.max() > -np.inf:
-            estimate, lower, upper = _estimate(logs, self.particles)
-            carrying = math.exp(2 * log_sum(logs) - log_sum(2 * logs)) / logs.size
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)  # intervals that no population reached
-            profile = {name: (dims[1:], np.nanmean(values, axis=0)) for name, (dims, values) in columns.items()}
+        logs = np.nansum(columns["log_survival"][1], axis=1)  # each population's share
+        is_exact = "share_resolution" not in columns
+        if is_exact:
+            estimate = counted_estimate(logs[0])
+            diagnostics = {"died_out": 0.0, "effective_populations": np.nan, "share_resolution": np.nan}
+        else:
+            estimate, diagnostics = self._estimate(logs, columns)
+
+        log10_share = estimate.value / _DECADE
         scalars = {
-            "log10_share": estimate / _DECADE,
-            "log10_count": estimate / _DECADE + np.log10(self.problem.space.counts).sum(),
-            "share_is_exact": exact,
+            "log10_share": log10_share,
+            "log10_count": log10_share + np.log10(self.problem.space.counts).sum(),
+            "share_is_exact": is_exact,
             "of_one_instance": self.is_drawn,
-            "died_out": 0 if exact else np.sum(logs == -np.inf),
-            "effective_populations": carrying,
-            "share_resolution": resolution,
+            **diagnostics,
         }
-        return (
-            profile
-            | {name: ((), np.asarray(value, float)) for name, value in scalars.items()}
-            | {
-                "log10_share_ci": (("ci_bound",), np.array([lower, upper]) / _DECADE),
-                "ci_bound": (("ci_bound",), np.array(["lower", "upper"])),
-                "constraint": (("constraint",), np.array(self.problem.constraints)),
-            }
-        )
+        found = _mean_profile(columns)
+        if "maps" in columns:
+            flexibility, error = columns["maps"][1][0]
+            found["flexibility"] = _MAP_DIMS, flexibility
+            found["flexibility_error"] = _MAP_DIMS, error
+        for name, value in scalars.items():
+            found[name] = (), np.asarray(value, float)
+        found["log10_share_ci"] = ("ci_bound",), np.array([estimate.lower, estimate.upper]) / _DECADE
+        found["ci_bound"] = ("ci_bound",), np.array(["lower", "upper"])
+        found["constraint"] = ("constraint",), np.array(self.problem.constraints)
+        return found
 
 
 def share_measure(

@@ -1,27 +1,68 @@
 """Where walks begin. A start depends on the seed and the walk's number alone."""
 
+import functools
+import threading
+import uuid
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from landscape.feasible.graph import state_graph
+from landscape.feasible.uniform import InstanceSampler
 from landscape.problems.adapters import AnyProblem, as_stepwise
 from landscape.problems.spaces import Box, Grid
+from landscape.problems.stepwise import Stepwise
 from landscape.solvers.construction import feasible_schedule
 from landscape.support.checks import one_of, whole
 from landscape.support.streams import Purpose, generator, stream_keys, uniform_levels
 from landscape.walks.neighbours import Neighbour, ProgressiveStep
 
-Starts = np.ndarray | str | None  # points that are taken in turn, the name of a rule, or None for uniform points
 _CORNER = "corner"
+_FEASIBLE = "feasible"
+_UNIFORM_FEASIBLE = "uniform_feasible"
+
+
+class _SamplerSlot:
+    """Holds the sampler of one set of walks, which its first chunk makes while the other threads wait."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.sampler: InstanceSampler | None = None
+
+
+@functools.lru_cache(maxsize=2)  # a graph can be large, so those of a sweep's earlier cells are let go
+def _slot_for(token: uuid.UUID, seed: int) -> _SamplerSlot:
+    return _SamplerSlot()
+
+
+class UniformFeasible:
+    """The rule "uniform_feasible" for one set of walks. All its chunks in a process share one graph or guide."""
+
+    def __init__(self) -> None:
+        self._token = uuid.uuid4()  # the same in every copy that is sent to a worker; it affects no result
+
+    def __fingerprint__(self) -> str:
+        return _UNIFORM_FEASIBLE
+
+    def sampler(self, problem: Stepwise, seed: int) -> InstanceSampler:
+        slot = _slot_for(self._token, seed)
+        with slot.lock:
+            if slot.sampler is None:
+                slot.sampler = InstanceSampler(problem, seed)
+            return slot.sampler
+
+
+Starts = np.ndarray | str | UniformFeasible | None  # points that are taken in turn, a rule, or None for uniform points
 
 
 def as_starts(starts: ArrayLike | None, problem: AnyProblem, neighbour: Neighbour) -> Starts:
     """The user's setting, checked."""
     if starts is None:
-        return _CORNER if isinstance(neighbour, ProgressiveStep) and neighbour.start == _CORNER else None
+        is_from_corner = isinstance(neighbour, ProgressiveStep) and neighbour.start == _CORNER
+        return _CORNER if is_from_corner else None
     if isinstance(starts, str):
-        as_stepwise(problem, f"starts={one_of('starts', starts, ['feasible', 'uniform_feasible'])!r}")
-        return starts
+        one_of("starts", starts, [_FEASIBLE, _UNIFORM_FEASIBLE])
+        as_stepwise(problem, f"starts={starts!r}")
+        return UniformFeasible() if starts == _UNIFORM_FEASIBLE else starts
     points = problem.space.check(starts, "start").reshape(-1, problem.space.dimension)
     whole("the number of starts", len(points))
     return points
@@ -29,28 +70,32 @@ def as_starts(starts: ArrayLike | None, problem: AnyProblem, neighbour: Neighbou
 
 def start_points(problem: AnyProblem, starts: Starts, seed: int, indices: range) -> np.ndarray:
     """The first point of each of these walks."""
-    keys, space = stream_keys(seed, Purpose.START, indices), problem.space
     if isinstance(starts, np.ndarray):
         return starts[np.array(indices) % len(starts)]
+    space = problem.space
+    keys = stream_keys(seed, Purpose.START, indices)
     if starts is None:
-        return (
-            uniform_levels(keys, space.counts) if isinstance(space, Grid) else np.array(list(map(space.random, keys)))
-        )
-    if isinstance(space, Box):
+        if isinstance(space, Grid):
+            return uniform_levels(keys, space.counts)
+        return np.array([space.random(key) for key in keys])
+    if starts == _CORNER and isinstance(space, Box):
         return np.array([_in_a_corner_zone(space, key) for key in keys])
-    stepwise = as_stepwise(problem, f"starts={starts!r}")
-    if starts == "uniform_feasible":
-        if stepwise.instance(seed, 0) is stepwise:  # no random parts, so one graph serves all
-            return state_graph(stepwise).sample_with(keys)
-        graphs = (state_graph(stepwise, seed=seed, instance=index) for index in indices)
-        return np.concatenate([graph.sample_with(key) for graph, key in zip(graphs, keys[:, None], strict=True)])
+
+    stepwise = as_stepwise(problem, "a feasible start")
+    if isinstance(starts, UniformFeasible):
+        return starts.sampler(stepwise, seed).sample(indices, keys)
     instances = (stepwise.instance(seed, index) for index in indices)
     return np.array([feasible_schedule(instance, key) for instance, key in zip(instances, keys, strict=True)])
 
 
 def _in_a_corner_zone(space: Box, key: np.uint64) -> np.ndarray:
-    """The zones halve every range, so a uniform point is uniform in a random zone. One coordinate goes to its wall."""
+    """A uniform point with one coordinate moved to its nearer wall.
+
+    The corner zones halve every range, so a uniform point is uniform in a random zone.
+    """
     rng = generator(key)
-    point, element = space.uniform(rng, 1)[0], rng.integers(space.dimension)
-    point[element] = (space.lower if space.to_unit(point)[element] < 0.5 else space.upper)[element]
+    point = space.uniform(rng, 1)[0]
+    element = rng.integers(space.dimension)
+    is_in_lower_half = space.to_unit(point)[element] < 0.5
+    point[element] = space.lower[element] if is_in_lower_half else space.upper[element]
     return point

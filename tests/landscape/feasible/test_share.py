@@ -1,11 +1,13 @@
 import functools
 import math
+import warnings
 
 import numpy as np
 import pytest
 
 import landscape
 import models
+from landscape.feasible.share_interval import estimate_of_populations
 from studies.benchmarks.accuracy import counted_log10_share
 from tests import reference
 
@@ -58,13 +60,20 @@ def test_equals_an_independent_count_where_rare_stores_carry_the_share(given):
     assert landscape.feasible_share(plant).log10_share.item() == pytest.approx(exact, abs=0.02)
 
 
-@pytest.mark.parametrize(("given", "particles"), [((48, 30, "2010-07-15", 60), 512), ((48, 100, "2010-01-15", 0), 256)])
-def test_the_interval_covers_the_truth(given, particles):
+@pytest.mark.parametrize(("given", "populations"), [((24, 30, "2010-07-15", 60), 3), ((16, 100, "2010-01-15", 0), 5)])
+def test_the_interval_covers_the_truth(given, populations):
     plant, exact = plant_and_share(*given)
-    size = {"particles": particles, "max_states": 0, "workers": 1}
-    bounds = np.array([landscape.feasible_share(plant, seed=seed, **size).log10_share_ci for seed in range(40)])
-    assert np.mean((bounds[:, 0] <= exact) & (exact <= bounds[:, 1])) >= 0.85  # 95% falls below this once in 300
-    assert 0 < np.median(np.diff(bounds)) < 0.5
+    size = {"particles": 128, "populations": populations, "max_states": 0, "workers": 1}
+    bounds = np.array([landscape.feasible_share(plant, seed=seed, **size).log10_share_ci for seed in range(20)])
+    assert np.mean((bounds[:, 0] <= exact) & (exact <= bounds[:, 1])) >= 0.8  # 95% falls below this once in 400
+    assert 0 < np.median(np.diff(bounds)) < 0.1
+
+
+@pytest.mark.parametrize("populations", [3, 5, 30])
+def test_the_populations_interval_holds_its_level(populations):
+    logs = np.random.default_rng(0).normal(-9 - 0.1**2 / 2, 0.1, (2000, populations))  # their mean share is e⁻⁹
+    found = np.array([estimate_of_populations(row, particles=10**6) for row in logs])
+    assert 0.935 < np.mean((found[:, 1] <= -9) & (found[:, 2] >= -9)) < 0.97
 
 
 def test_a_fridge_equals_plain_sampling():
@@ -77,8 +86,10 @@ def test_a_fridge_equals_plain_sampling():
 
 def test_states_of_many_entries_give_a_warning():
     fleet = models.Fleet([models.CHP(48, levels=4, initial_temperature=60)] * 2, feed_in_limit_kw=5)
-    with pytest.warns(UserWarning, match="could not be told apart finely"):
-        assert "too low" in landscape.feasible_share(fleet, particles=256).status
+    with pytest.warns(UserWarning, match="the feasible share is unsure"):
+        status = landscape.feasible_share(fleet, particles=256).status
+    assert "could not be told apart finely" in status
+    assert "effective share" in status
 
 
 def test_a_sweep_holds_exact_and_estimated_cells():
@@ -86,7 +97,7 @@ def test_a_sweep_holds_exact_and_estimated_cells():
     cube = landscape.sweep(models.CHP, {"levels": [3, 1000]}, fixed=fixed, walks=0, feasible_share=True)
     assert cube.share_is_exact.values.tolist() == [1, 0]
     graph = landscape.state_graph(models.CHP(**fixed))
-    np.testing.assert_array_equal(cube.flexibility.sel(levels=3), graph.flexibility)
+    np.testing.assert_array_equal(cube.flexibility.sel(levels=3, level=[0, 1, 2]), graph.flexibility)
     assert cube.log10_count.sel(levels=3) == pytest.approx(graph.log10_count)
     assert cube.log10_share[1] == landscape.feasible_share(models.CHP(levels=1000, **fixed), workers=2).log10_share
 
@@ -129,7 +140,8 @@ def test_a_few_of_many_levels_are_not_missed_while_states_are_few(corridor):
     """Five of 1000 first levels leave room for any later choice; the others only for the lowest."""
     gain = np.tile(np.arange(1000.0) > 0, (4, 1)) * 1.0
     gain[0] = np.where(abs(np.arange(1000) - 602) <= 2, -9, 0)
-    lower, upper = landscape.feasible_share(corridor(gain, -9, 0), max_states=0).log10_share_ci.values
+    with warnings.catch_warnings(action="ignore"):  # of the map, as guided schedules seldom try these levels
+        lower, upper = landscape.feasible_share(corridor(gain, -9, 0), max_states=0).log10_share_ci.values
     assert upper - 0.001 < lower < math.log10(0.005 + 0.995e-9) < upper
 
 
