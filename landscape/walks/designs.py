@@ -26,15 +26,26 @@ class LatinHypercube(Neighbour[Box]):
     fits = Box
 
     def mover(self, space: Box, key: np.uint64) -> Mover:
-        rng, remaining = generator(key), None
+        rng = generator(key)
+        remaining: np.ndarray | None = None
 
         def move(point: np.ndarray, count: int, chain: bool) -> np.ndarray:
             nonlocal remaining
             if remaining is None:
-                within = space.to_unit(point + space.integer * rng.uniform(-0.5, 0.5, point.size))
-                taken, others = np.minimum(within * self.points // 1, self.points - 1), np.arange(self.points - 1)
-                remaining = rng.permuted(others[:, None] + (others[:, None] >= taken), axis=0)
-            slices, remaining = remaining[:count], remaining[count:]
-            return space.from_unit((slices + rng.random(slices.shape)) / self.points)
+                remaining = self._other_slices(space, point, rng)
+            slices = remaining[:count]
+            remaining = remaining[count:]
+            within_slices = rng.random(slices.shape)
+            return space.from_unit((slices + within_slices) / self.points)
 
         return move
+
+    def _other_slices(self, space: Box, start: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """For each coordinate, the numbers of the slices that the start is not in, shuffled: (point, coordinate)."""
+        # A whole number stands for a range that may span several slices, so it takes a random place in that range.
+        jitter = np.where(space.integer, rng.uniform(-0.5, 0.5, start.size), 0.0)
+        shares = space.to_unit(start + jitter)
+        taken = np.minimum(np.floor(shares * self.points), self.points - 1)
+        numbers = np.arange(self.points - 1)[:, None]
+        others = np.where(numbers < taken, numbers, numbers + 1)
+        return rng.permuted(others, axis=0)

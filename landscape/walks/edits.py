@@ -20,8 +20,10 @@ def change(
         for other in range(current.size):
             points[row, other] = current[other]
         element = np.uint64(elements[row])
-        level = current[element] + shifts[row if shifts.size > 1 else 0]
-        level -= counts[element] * (level >= counts[element])
+        shift = shifts[row if shifts.size > 1 else 0]
+        level = current[element] + shift
+        if level >= counts[element]:
+            level -= counts[element]
         points[row, element] = level
         if chain:
             current[element] = level
@@ -33,12 +35,15 @@ def reorder(
 ) -> None:
     """Fill `points`, each with the edit `kind` at two positions: of the point before if `chain`, else of `start`."""
     for row in range(len(points)):
-        before, point = points[row - 1] if chain and row else start, points[row]
+        before = points[row - 1] if chain and row > 0 else start
+        point = points[row]
         for element in range(start.size):
             point[element] = before[element]
-        first, second = firsts[row], seconds[row]
+        first = firsts[row]
+        second = seconds[row]
         if kind == SWAP:
-            point[first], point[second] = before[second], before[first]
+            point[first] = before[second]
+            point[second] = before[first]
         elif kind == INSERT:
             direction = 1 if second > first else -1
             for element in range(first, second, direction):

@@ -12,7 +12,7 @@ from landscape.support.checks import one_of, real
 from landscape.support.streams import generator
 from landscape.walks import edits, packed
 
-# (point, count, chain) -> `count` points: each a neighbour of the one before if `chain`, else all neighbours of `point`
+# (point, count, chain) gives `count` points: each a neighbour of the one before if `chain`, else all of `point`
 Mover = Callable[[np.ndarray, int, bool], np.ndarray]
 _EDGES = {"stay": packed.STAY, "wrap": packed.WRAP, "reflect": packed.REFLECT}
 _ONE = np.ones(1, np.int64)
@@ -29,7 +29,10 @@ class Neighbour(Generic[S]):
         raise NotImplementedError
 
     def __str__(self) -> str:
-        return next((name for name, known in NEIGHBOURS.items() if known == self), repr(self))
+        for name, known in NEIGHBOURS.items():
+            if known == self:
+                return name
+        return repr(self)
 
 
 NeighbourLike: TypeAlias = Neighbour | type[Neighbour] | str | Callable[[np.ndarray, np.random.Generator], ArrayLike]
@@ -58,13 +61,15 @@ class PlusMinusOne(Neighbour[Grid]):
         one_of("edge", self.edge, _EDGES)
 
     def mover(self, space: Grid, key: np.uint64) -> Mover:
-        layout, done = packed.packing(int(space.counts.max())), 0
+        layout = packed.packing(int(space.counts.max()))
         limits = packed.edge_limits(space.counts, _EDGES[self.edge])
+        done = 0
 
         def move(point: np.ndarray, count: int, chain: bool) -> np.ndarray:
             nonlocal done
+            points = packed.plus_minus_one(point, limits, layout, key, done, count, chain)
             done += count
-            return packed.plus_minus_one(point, limits, layout, key, done - count, count, chain)
+            return points
 
         return move
 
@@ -84,7 +89,8 @@ class OneChange(Neighbour[Grid]):
     fits = Grid
 
     def mover(self, space: Grid, key: np.uint64) -> Mover:
-        rng, binary = generator(key), isinstance(space, Bits)
+        rng = generator(key)
+        binary = isinstance(space, Bits)
 
         def move(point: np.ndarray, count: int, chain: bool) -> np.ndarray:
             elements = rng.integers(space.dimension, size=count)
@@ -98,11 +104,14 @@ class OneChange(Neighbour[Grid]):
 
 @dataclass(frozen=True)
 class _Reorder(Neighbour[Permutations]):
+    """An edit of a permutation at two different random positions."""
+
     fits = Permutations
     kind: ClassVar[int]
 
     def mover(self, space: Permutations, key: np.uint64) -> Mover:
-        rng, size = generator(key), space.dimension
+        rng = generator(key)
+        size = space.dimension
 
         def move(point: np.ndarray, count: int, chain: bool) -> np.ndarray:
             first = rng.integers(size, size=count)
@@ -183,28 +192,37 @@ class RandomStep(Neighbour[Box]):
         real("size", self.size, 0, 1, positive=True)
 
     def mover(self, space: Box, key: np.uint64) -> Mover:
-        rng, whole = generator(key), np.flatnonzero(space.integer)
-        drawn, values = rng.choice([-1.0, 1.0], space.dimension), (space.upper - space.lower + 1)[whole]
-        heading: np.ndarray | None = None
+        rng = generator(key)
+        random_heading = rng.choice([-1.0, 1.0], space.dimension)
+        heading: np.ndarray | None = None  # by coordinate, 1 for up and −1 for down
+        integers = np.flatnonzero(space.integer)
+        value_counts = (space.upper - space.lower + 1)[integers]
 
         def move(point: np.ndarray, count: int, chain: bool) -> np.ndarray:
             nonlocal heading
             shares = space.to_unit(point)
-            heading = self._first_heading(shares, drawn) if heading is None else heading
+            if heading is None:
+                heading = self._first_heading(shares, random_heading)
             strides = rng.uniform(-self.size, self.size, (count, space.dimension))
-            if whole.size:
-                strides[:, whole] = np.floor(strides[:, whole] * values + rng.random((count, whole.size))) / values
+            if integers.size:
+                unrounded = strides[:, integers] * value_counts
+                rounded = np.floor(unrounded + rng.random(unrounded.shape))
+                strides[:, integers] = rounded / value_counts
+            if chain and self.keeps_direction:
+                strides = np.abs(strides) * heading
             if chain:
-                strides = np.cumsum(np.abs(strides) * heading if self.keeps_direction else strides, axis=0)
-            # A free path folded into the box is a path that bounces.
+                strides = np.cumsum(strides, axis=0)
+
+            # A free path folded into the box is a path that bounces: it rises in phase 0 to 1, and falls in 1 to 2.
             phase = (shares + strides) % 2
-            heading[phase[-1] > 1] *= -1
+            ends_turned = phase[-1] > 1
+            heading[ends_turned] *= -1
             return space.from_unit(1 - np.abs(1 - phase))
 
         return move
 
-    def _first_heading(self, shares: np.ndarray, drawn: np.ndarray) -> np.ndarray:
-        return drawn
+    def _first_heading(self, shares: np.ndarray, random_heading: np.ndarray) -> np.ndarray:
+        return random_heading
 
 
 @dataclass(frozen=True, repr=False)
@@ -237,8 +255,10 @@ class ProgressiveStep(RandomStep):
         super().__post_init__()
         one_of("start", self.start, ("uniform", "corner"))
 
-    def _first_heading(self, shares: np.ndarray, drawn: np.ndarray) -> np.ndarray:
-        return np.where(shares < 0.5, 1.0, -1.0) if self.start == "corner" else drawn
+    def _first_heading(self, shares: np.ndarray, random_heading: np.ndarray) -> np.ndarray:
+        if self.start == "corner":
+            return np.where(shares < 0.5, 1.0, -1.0)
+        return random_heading
 
     def __repr__(self) -> str:
         start = "" if self.start == "uniform" else f", start={self.start!r}"
@@ -255,18 +275,24 @@ class OwnMove(Neighbour[Space]):
         rng = generator(key)
 
         def move(point: np.ndarray, count: int, chain: bool) -> np.ndarray:
-            points: list[np.ndarray] = []
+            points = []
             for _ in range(count):
-                before = points[-1] if chain and points else point
-                try:
-                    points.append(np.array(self.function(before.astype(space.dtype), rng)))
-                except Exception as error:
-                    raise ValueError(f"the neighbour function raised {error!r} for {before.tolist()}") from error
-                if points[-1].shape != point.shape:
-                    raise ValueError(f"the neighbour function must return shape {point.shape}, got {points[-1].shape}")
+                neighbour = self._checked_call(point.astype(space.dtype), rng)
+                points.append(neighbour)
+                if chain:
+                    point = neighbour
             return space.check(points, "neighbour")
 
         return move
+
+    def _checked_call(self, point: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        try:
+            neighbour = np.array(self.function(point.copy(), rng))
+        except Exception as error:
+            raise ValueError(f"the neighbour function raised {error!r} for {point.tolist()}") from error
+        if neighbour.shape != point.shape:
+            raise ValueError(f"the neighbour function must return shape {point.shape}, got {neighbour.shape}")
+        return neighbour
 
     def __str__(self) -> str:
         return getattr(self.function, "__name__", repr(self.function))
