@@ -24,68 +24,53 @@ _NO_EDGE = -1
 
 
 @kernel
-def _count_changes(
-    edges: np.ndarray, first_states: np.ndarray, first_rows: np.ndarray, batch: np.ndarray, changes: np.ndarray
-) -> None:
-    """Fill `changes` (row, lane) with the fewest changes from each state to the end, for `batch` (interval, lane).
+def _step_back(edges: np.ndarray, own_levels: np.ndarray, after: np.ndarray, before: np.ndarray, most: int) -> None:
+    """Fill `before` (state, lane) with the fewest changes from a layer to the end, given those of the layer `after` it.
 
-    The states of a layer begin at `first_states[layer]` in `edges`, and at `first_rows[layer]` in `changes`.
+    `own_levels` holds each schedule's level in this interval, and no count exceeds `most`.
     """
     prefer_wide_vectors()
-    intervals = len(batch)
-    levels = edges.shape[1]
-    narrow = changes.dtype.type  # without it, numba widens each sum to 64 bits, and fewer lanes fit in a vector
-    fewest = carray(stack_memory(_LANES, changes.dtype), _LANES)
-    edge_costs = np.empty((levels, _LANES), changes.dtype)
-
+    narrow = after.dtype.type  # without it, numba widens each sum to 64 bits, and fewer lanes fit in a vector
+    fewest = carray(stack_memory(_LANES, after.dtype), _LANES)
+    own_level = carray(stack_memory(_LANES, np.int16), _LANES)
     for lane in range(_LANES):
-        changes[first_rows[intervals], lane] = 0
-    for interval in range(intervals - 1, -1, -1):
-        for level in range(levels):
+        own_level[lane] = own_levels[lane]
+
+    for state in range(len(edges)):
+        for lane in range(_LANES):
+            fewest[lane] = most
+        for level in range(edges.shape[1]):
+            target = edges[state, level]
+            if target < 0:
+                continue
             for lane in range(_LANES):
-                edge_costs[level, lane] = batch[interval, lane] != level
-        for state in range(first_states[interval + 1] - first_states[interval]):
-            for lane in range(_LANES):
-                fewest[lane] = intervals
-            for level in range(levels):
-                target = edges[first_states[interval] + state, level]
-                if target == _NO_EDGE:
-                    continue
-                target_row = np.uint64(first_rows[interval + 1] + target)
-                for lane in range(_LANES):
-                    by_this_edge = narrow(edge_costs[level, lane] + changes[target_row, lane])
-                    fewest[lane] = min(fewest[lane], by_this_edge)
-            row = np.uint64(first_rows[interval] + state)
-            for lane in range(_LANES):
-                changes[row, lane] = fewest[lane]
+                edge_cost = own_level[lane] != np.int16(level)
+                by_this_edge = narrow(edge_cost + after[np.uint64(target), lane])
+                fewest[lane] = min(fewest[lane], by_this_edge)
+        for lane in range(_LANES):
+            before[state, lane] = fewest[lane]
 
 
 @kernel
-def _follow_cheapest_paths(
-    edges: np.ndarray, first_states: np.ndarray, changes: np.ndarray, schedules: np.ndarray
-) -> None:
-    """Replace each of a batch's `schedules` by a cheapest path. `changes` has a row for every state.
+def _follow_cheapest_edges(edges: np.ndarray, after: np.ndarray, states: np.ndarray, levels: np.ndarray) -> None:
+    """Move each lane on from its state by a cheapest edge, and replace its own level by that edge's.
 
-    Of equally cheap ways on, the level closest to the schedule's own is taken, and the lower one on a tie.
+    Of equally cheap edges, the one closest to the own level is taken, and the lower one on a tie.
     """
-    levels = edges.shape[1]
-    for lane in range(len(schedules)):
-        state = 0
-        for interval in range(schedules.shape[1]):
-            own_level = schedules[lane, interval]
-            smallest_gap = levels
-            next_state = state
-            for level in range(levels):
-                if edges[state, level] == _NO_EDGE:
-                    continue
-                target = first_states[interval + 1] + edges[state, level]
-                gap = abs(level - own_level)
-                by_this_edge = np.int64(changes[target, lane]) + (gap > 0)
-                if by_this_edge == changes[state, lane] and gap < smallest_gap:
-                    smallest_gap = gap
-                    next_state = target
-                    schedules[lane, interval] = level
-            state = next_state
+    for lane in range(_LANES):
+        state = states[lane]
+        own_level = levels[lane]
+        best_rank = (np.inf, np.inf)
+        for level in range(edges.shape[1]):
+            target = edges[state, level]
+            if target < 0:
+                continue
+            changes = after[target, lane] + (level != own_level)
+            rank = (float(changes), float(abs(level - own_level)))
+            if rank < best_rank:
+                best_rank = rank
+                states[lane] = target
+                levels[lane] = level
 
 
 def _without_dead_ends(layers: Sequence[np.ndarray]) -> list[np.ndarray]:
@@ -102,57 +87,60 @@ def _without_dead_ends(layers: Sequence[np.ndarray]) -> list[np.ndarray]:
 
 
 class FeasiblePaths:
-    """The paths through a state graph, laid out for measuring how far schedules are from them.
+    """The paths through a state graph, for measuring how far schedules are from them.
 
     `layers` holds each interval's edges (state, level): the target's number, or a negative one for a refusal.
     """
 
     def __init__(self, layers: Sequence[np.ndarray]) -> None:
-        layers = _without_dead_ends(layers)
-        self.intervals = len(layers)
-        self.exist = len(layers[0]) > 0
-        layer_sizes = [len(edges) for edges in layers]
-        self._widest_layer = max(1, *layer_sizes)
-        self._first_states = np.cumsum([0, *layer_sizes])
-        self._count_type = np.min_scalar_type(self.intervals)
+        self._layers = _without_dead_ends(layers)
+        self._sizes = [*map(len, self._layers), 1]  # the states of each layer
+        self._count_type = np.min_scalar_type(len(layers))
+        self.exist = len(self._layers[0]) > 0
 
-        most_levels = max(edges.shape[1] for edges in layers)
-        self._edges = np.full((sum(layer_sizes), most_levels), _NO_EDGE, np.int32)
-        for first, edges in zip(self._first_states, layers, strict=False):
-            self._edges[first : first + len(edges), : edges.shape[1]] = edges
+    def _count_changes(self, batch: np.ndarray, changes: list[np.ndarray]) -> None:
+        """Fill each layer's `changes` (state, lane) for the levels (interval, lane), from the last layer back."""
+        intervals = len(self._layers)
+        changes[intervals][0] = 0
+        for interval in reversed(range(intervals)):
+            _step_back(self._layers[interval], batch[interval], changes[interval + 1], changes[interval], intervals)
 
     def distances(self, schedules: np.ndarray) -> np.ndarray:
         """For checked schedules (count, intervals), the fewest intervals to change; inf if nothing is feasible."""
         distances = np.full(len(schedules), np.inf)
         if not self.exist:
             return distances
-        # A layer only needs the one after it, so two blocks of rows take turns.
-        first_rows = np.arange(self.intervals + 1) % 2 * self._widest_layer
-        changes = np.empty((2 * self._widest_layer, _LANES), self._count_type)
-        for rows, batch in _batches(schedules):
-            _count_changes(self._edges, self._first_states, first_rows, batch, changes)
-            distances[rows] = changes[0, : rows.stop - rows.start]
+        # A layer only needs the one after it, so two tables take turns.
+        tables = np.empty((2, max(self._sizes), _LANES), self._count_type)
+        changes = [tables[layer % 2] for layer in range(len(self._sizes))]
+        for first, count, batch in _batches(schedules):
+            self._count_changes(batch, changes)
+            distances[first : first + count] = changes[0][0, :count]
         return distances
 
     def nearest(self, schedules: np.ndarray) -> np.ndarray:
         """For checked schedules (count, intervals), feasible ones that differ from them in the fewest intervals."""
         if not self.exist:
             raise ValueError("there is no nearest feasible schedule: this instance is proved infeasible")
-        states = len(self._edges) + 1
-        table_bytes = states * _LANES * self._count_type.itemsize
+        table_bytes = sum(self._sizes) * _LANES * self._count_type.itemsize
         check_memory("finding nearest schedules", table_bytes, "use fewer levels or intervals")
-        changes = np.empty((states, _LANES), self._count_type)
-        nearest = np.array(schedules, np.int64, order="C")
-        for rows, batch in _batches(schedules):
-            _count_changes(self._edges, self._first_states, self._first_states, batch, changes)
-            _follow_cheapest_paths(self._edges, self._first_states, changes, nearest[rows])
+        table = np.empty((sum(self._sizes), _LANES), self._count_type)
+        changes = np.split(table, np.cumsum(self._sizes[:-1]))
+
+        nearest = np.empty(schedules.shape, np.int64)
+        for first, count, batch in _batches(schedules):
+            self._count_changes(batch, changes)
+            states = np.zeros(_LANES, np.int32)
+            for interval, edges in enumerate(self._layers):
+                _follow_cheapest_edges(edges, changes[interval + 1], states, batch[interval])
+            nearest[first : first + count] = batch.T[:count]
         return nearest
 
 
-def _batches(schedules: np.ndarray) -> Iterator[tuple[slice, np.ndarray]]:
-    """The rows of each batch, and its levels as (interval, lane). Spare lanes hold zeros."""
+def _batches(schedules: np.ndarray) -> Iterator[tuple[int, int, np.ndarray]]:
+    """Each batch's first row, its number of schedules, and its levels as (interval, lane). Spare lanes hold zeros."""
     for first in range(0, len(schedules), _LANES):
         part = schedules[first : first + _LANES]
         batch = np.zeros((schedules.shape[1], _LANES), np.int16)
         batch[:, : len(part)] = part.T
-        yield slice(first, first + len(part)), batch
+        yield first, len(part), batch

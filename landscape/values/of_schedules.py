@@ -57,7 +57,7 @@ def unrepaired_share(instance: Stepwise) -> OfSchedules:
 def affordable_paths(instance: Stepwise) -> FeasiblePaths | None:
     """The instance's feasible paths, unless its state graph is too large to pass through it for every point."""
     graph = cheap_graph(instance)
-    return None if graph is None else FeasiblePaths(graph._edges)
+    return None if graph is None else FeasiblePaths(graph.edges)
 
 
 def unchanged_share(instance: Stepwise) -> OfSchedules:
