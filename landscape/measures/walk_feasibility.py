@@ -6,6 +6,7 @@ import numpy as np
 
 from landscape.cubes.columns import Columns
 from landscape.measures import walk_metrics
+from landscape.measures.objectives import objective_columns
 from landscape.measures.walk_metrics import by_walk, without_failures
 from landscape.problems.function import Problem, constraint_names
 from landscape.problems.overrides import partial_feasibility
@@ -66,6 +67,8 @@ def of_constraints(problem: Problem, walker: Walker, walks: Walks) -> Columns:
         failed = np.isinf(last)
         return columns | by_walk(final_violation=np.where(failed, np.nan, np.maximum(last, 0)))
     columns["constraint_feasibility_ratio"] = ("walk", "constraint"), walks.met
+    if problem.objectives:
+        return columns | objective_columns(walks.series["objectives"], violation, problem.maximize)
     objective = walks.series.get("objective", walks.series["value"])
     trade_off = functools.partial(walk_metrics.trade_off_columns, maximize=problem.maximize)
     return columns | without_failures(trade_off, objective, violation)

@@ -10,6 +10,7 @@ import numpy as np
 from landscape.cubes.columns import Columns
 from landscape.measures import share_grid, walk_feasibility, walk_metrics
 from landscape.measures.measure import Cost, Measure
+from landscape.measures.objectives import problem_columns
 from landscape.measures.walk_metrics import by_walk, without_failures
 from landscape.metrics.catalogue import RESULTS
 from landscape.metrics.information import SHARE_EPSILONS, WIDE_EPSILONS, check_epsilon
@@ -225,6 +226,8 @@ class WalkMeasure(Measure):
         if isinstance(self.problem, Stepwise):
             _, reach = columns["reach"]
             columns |= walk_feasibility.of_horizon(self.problem, self.walker, reach)
+        else:
+            columns |= problem_columns(self.problem)
         if "_guessed_distances" in columns:
             _, guessed = columns.pop("_guessed_distances")
             columns["distance_is_exact"] = (), np.asarray(not guessed.any())

@@ -51,9 +51,14 @@ def as_value(problem: AnyProblem, given: ValueLike | None) -> Value:
         return own_value(given)
     value = given if isinstance(given, Value) else VALUES[one_of("value", given, VALUES)]
     if not value.applies_to(problem):
-        choices = " or ".join(repr(offered.name) for offered in _offered_by(problem))
-        raise ValueError(f"{_kind_of(problem)} has no value={value.name!r}; choose {choices}, or pass a function")
+        raise ValueError(f"{_kind_of(problem)} has no value={value.name!r}; {_choices(problem)}")
     return value
+
+
+def _choices(problem: AnyProblem) -> str:
+    names = [repr(value.name) for value in _offered_by(problem)]
+    own = "pass a function (instance, points) as value="
+    return f"choose {' or '.join(names)}, or {own}" if names else own
 
 
 def _offered_by(problem: AnyProblem) -> list[Value]:
@@ -63,6 +68,8 @@ def _offered_by(problem: AnyProblem) -> list[Value]:
 def _kind_of(problem: AnyProblem) -> str:
     if isinstance(problem, Stepwise):
         return "a stepwise problem"
+    if problem.objectives:
+        return f"a problem with {len(problem.objectives)} objectives"
     if "violation" in problem.functions:
         return "a problem given as a function"
     return "a function without a violation"
@@ -76,7 +83,10 @@ def _default_value(problem: AnyProblem) -> Value:
     for method in ("evaluate", "__call__"):
         if overrides(problem, method):
             warn(f"{class_name} overrides {method}, which is not used here; to measure it, pass a function as value=")
-    return _offered_by(problem)[0]
+    offered = _offered_by(problem)
+    if not offered:
+        raise ValueError(f"{_kind_of(problem)} and no violation has no single value; {_choices(problem)}")
+    return offered[0]
 
 
 def _overriding_evaluate(instance: Stepwise, schedules: np.ndarray) -> np.ndarray:

@@ -9,16 +9,16 @@ from landscape.problems.function import Problem
 from landscape.values.value import Evaluator, Found, Value
 
 
-def objective_evaluator(problem: Problem) -> Evaluator:
-    """Gives the objective as the value, and the violations if the problem is constrained."""
-
-    def evaluate(points: np.ndarray, rng: np.random.Generator | None = None, disposable: bool = False) -> Found:
-        outcome = problem.evaluate_all(points, rng, disposable=disposable)
-        if outcome.violation is None or outcome.constraints is None:
-            return {"value": outcome.values}
-        return {"value": outcome.values, "violation": outcome.violation, "constraint_violation": outcome.constraints}
-
-    return evaluate
+def problem_results(
+    problem: Problem, points: np.ndarray, rng: np.random.Generator | None, disposable: bool
+) -> tuple[Found, np.ndarray]:
+    """All that the problem itself gives at the points, which is yet without a "value", and where it failed."""
+    outcome = problem.evaluate_all(points, rng, disposable=disposable)
+    found = {"objectives" if problem.objectives else "objective": outcome.values}
+    if outcome.violation is not None and outcome.constraints is not None:
+        found["violation"] = outcome.violation
+        found["constraint_violation"] = outcome.constraints
+    return found, outcome.failed
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -26,10 +26,15 @@ class ObjectiveValue(Value):
     """What the function returns, whether or not the point is feasible."""
 
     def applies_to(self, problem: AnyProblem) -> bool:
-        return isinstance(problem, Problem)
+        return isinstance(problem, Problem) and not problem.objectives
 
     def evaluator(self, instance: Problem) -> Evaluator:
-        return objective_evaluator(instance)
+        def evaluate(points: np.ndarray, rng: np.random.Generator | None = None, disposable: bool = False) -> Found:
+            found, _ = problem_results(instance, points, rng, disposable)
+            found["value"] = found.pop("objective")
+            return found
+
+        return evaluate
 
     def maximizes(self, problem: AnyProblem) -> bool:
         return problem.maximize
@@ -43,12 +48,8 @@ class ViolationValue(Value):
         return isinstance(problem, Problem) and "violation" in problem.functions
 
     def evaluator(self, instance: Problem) -> Evaluator:
-        evaluate_objective = objective_evaluator(instance)
-
         def evaluate(points: np.ndarray, rng: np.random.Generator | None = None, disposable: bool = False) -> Found:
-            found = evaluate_objective(points, rng, disposable)
-            found["objective"] = found["value"]
-            failed = np.isnan(found["objective"])
+            found, failed = problem_results(instance, points, rng, disposable)
             found["value"] = np.where(failed, np.nan, np.maximum(found["violation"], 0))
             return found
 

@@ -14,7 +14,7 @@ from landscape.problems.function import Problem
 from landscape.problems.overrides import partial_feasibility
 from landscape.problems.stepwise import Stepwise
 from landscape.support.streams import Purpose, stream_keys, uniform_levels
-from landscape.values.of_functions import objective_evaluator
+from landscape.values.of_functions import problem_results
 from landscape.values.value import Evaluator, Found, Value
 
 OwnFunction = Callable[[Any, np.ndarray], ArrayLike]
@@ -43,12 +43,9 @@ class OwnValue(Value):
         return evaluate
 
     def _point_evaluator(self, problem: Problem) -> Evaluator:
-        evaluate_objective = objective_evaluator(problem)
-
         def evaluate(points: np.ndarray, rng: np.random.Generator | None = None, disposable: bool = False) -> Found:
-            found = evaluate_objective(points, rng, disposable=False)
-            found["objective"] = found["value"]
-            succeeded = ~np.isnan(found["objective"])
+            found, failed = problem_results(problem, points, rng, disposable=False)
+            succeeded = ~failed
             found["value"] = np.full(len(points), np.nan)
             if succeeded.any():
                 found["value"][succeeded] = self._checked_call(problem, points[succeeded])

@@ -14,7 +14,7 @@ from landscape.problems.stepwise import Stepwise
 # What was found at some points, with a row for each point. There is always "value", and besides it:
 # - on a stepwise problem, "feasible", and "prefix" (Eq. 5) unless the value itself counts the intervals that passed;
 # - on a constrained function, the total "violation" and each "constraint_violation";
-# - on a function whose objective is not the value, "objective".
+# - on a function whose objective is not the value, "objective", or "objectives" (point, objective) for several.
 Found = dict[str, np.ndarray]
 
 

@@ -118,8 +118,10 @@ class InstanceWalker:
 
     def _add_distance_to_best(self, found: Found) -> None:
         points = found["point"] if self.walker.with_points else found.pop("point")
-        fitness = found.get("objective", found["value"])
-        best = merit(fitness, self.instance.maximize).argmax()
+        if "objective" in found:
+            best = merit(found["objective"], self.instance.maximize).argmax()
+        else:
+            best = merit(found["value"], self.walker.value.maximizes(self.instance)).argmax()
         found["distance"] = self.instance.space.distance(points, points[best])
 
 

@@ -82,3 +82,22 @@ def test_cubes_of_the_first_release_are_judged_by_lambda():
     assert blind_cells(cube) is None
     assert walk_caveats(cube.assign(correlation_length=cube.correlation_length * 0)) == []
     assert "too short" in walk_caveats(cube.assign(correlation_length=cube.correlation_length * 1e4))[0]
+
+
+def test_several_objectives_leave_the_violation_or_a_function_as_the_value():
+    def both(x):
+        return [x[0], -x[0]]
+
+    box = landscape.Box(0, 1, 1)
+    how = {"walks": 2, "steps": 50, "workers": 1}
+    problem = landscape.Problem(both, box, violation=lambda x: x[0] + 1, objectives=["up", "down"])
+    cube = landscape.analyze(problem, **how)
+    assert cube.mean_value.long_name == "mean violation"
+    np.testing.assert_allclose(cube.objective_violation_correlation.sel(objective_name=["up", "down"]), [[1, -1]] * 2)
+    with pytest.raises(ValueError, match="2 objectives has no value='objective'; choose 'violation'"):
+        landscape.sample(problem, value="objective")
+
+    free = landscape.Problem(both, box, objectives=["up", "down"])
+    with pytest.raises(ValueError, match="no single value"):
+        landscape.sample(free)
+    assert (landscape.sample(free, value=lambda it, points: it(points).sum(axis=1), **how) == 0).all()
