@@ -3,7 +3,7 @@
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Unpack
+from typing import Any
 
 import xarray as xr
 
@@ -11,19 +11,19 @@ from landscape.support.progress import Progress
 from landscape.sweeps.axes import Grid
 from landscape.sweeps.plan import plan_problem, plan_sweep
 from landscape.sweeps.run import run_plan
-from landscape.sweeps.settings import CompareKeywords, Keywords, Settings, naming_keywords
+from landscape.sweeps.settings import Settings, takes_settings
 
 Folder = str | os.PathLike[str]
 
 
-@naming_keywords
+@takes_settings()
 def analyze(
     problem: object,
     *,
     workers: int | None = None,
     chunk_size: int | None = None,
     progress: Progress | None = None,
-    **settings: Unpack[Keywords],
+    **settings: Any,
 ) -> xr.Dataset:
     """Walk on one problem, and give every walk's metrics; on request also solver runs, the share and more.
 
@@ -72,10 +72,11 @@ def analyze(
     >>> cube["entropy"].dims
     ('walk', 'epsilon')
     """
-    return run_plan(plan_problem(problem, Settings.of(settings)), workers, chunk_size, progress)
+    plan = plan_problem(problem, Settings.of(settings))
+    return run_plan(plan, workers, chunk_size, progress)
 
 
-@naming_keywords
+@takes_settings()
 def sweep(
     factory: object,
     grid: Grid | None = None,
@@ -86,7 +87,7 @@ def sweep(
     workers: int | None = None,
     chunk_size: int | None = None,
     progress: Progress | None = None,
-    **settings: Unpack[Keywords],
+    **settings: Any,
 ) -> xr.Dataset:
     """`analyze` every combination of parameters. Walk i has the same random numbers in all cells, so cells are paired.
 
@@ -101,9 +102,10 @@ def sweep(
     fixed : mapping, optional
         Parameters that are the same in all cells. Of several factories, each gets those that it takes.
     out : path, optional
-        A folder that keeps each cell as it finishes, and the cube. A later call computes only what is missing.
+        A folder that keeps each cell as it finishes, and the cube. A later call computes only what is missing,
+        after checking pieces of the stored cells by computing them again.
     overwrite : bool
-        Replace other results in that folder, which is otherwise refused.
+        Replace other results in that folder, which is otherwise refused. A finished sweep is computed afresh.
     workers, chunk_size, progress, and all other keywords
         As for `analyze`.
 
@@ -126,13 +128,16 @@ def sweep(
     ('levels', 'min_on_minutes', 'walk')
     """
     checked = Settings.of(settings)
-    if not isinstance(grid or {}, Mapping) or not (grid or isinstance(factory, Mapping | list | tuple)):
+    grid = grid or {}
+    has_axis = bool(grid) or isinstance(factory, Mapping | list | tuple)
+    if not isinstance(grid, Mapping) or not has_axis:
         raise ValueError('the sweep is empty: give a grid such as {"intervals": [16, 96]}')
-    plan = plan_sweep(factory, grid or {}, fixed or {}, checked)
-    return run_plan(plan, workers, chunk_size, progress, None if out is None else Path(out), overwrite)
+    plan = plan_sweep(factory, grid, fixed or {}, checked)
+    folder = None if out is None else Path(out)
+    return run_plan(plan, workers, chunk_size, progress, folder, overwrite)
 
 
-@naming_keywords
+@takes_settings(without=("walks", "runs"))
 def compare(
     factory: object,
     grid: Grid | None = None,
@@ -144,7 +149,7 @@ def compare(
     workers: int | None = None,
     chunk_size: int | None = None,
     progress: Progress | None = None,
-    **settings: Unpack[CompareKeywords],
+    **settings: Any,
 ) -> xr.Dataset:
     """Set landscape metrics against the ants' backtracking: a `sweep` with a walk and a colony run on each instance.
 
@@ -170,7 +175,7 @@ def compare(
     """
     if settings.keys() & {"walks", "runs"}:
         raise ValueError("compare makes one walk and one run on each instance: set instances, not walks or runs")
-    joined: Keywords = {"solver": "ant_colony", "hardness": True, **settings, "walks": instances, "runs": instances}
+    joined = {"solver": "ant_colony", "hardness": True, **settings, "walks": instances, "runs": instances}
     return sweep(
         factory,
         grid,

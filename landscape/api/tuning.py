@@ -1,23 +1,23 @@
 """Tune a solver's options over a Halton sequence."""
 
 from collections.abc import Mapping
-from typing import Unpack
+from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from landscape.api.sweeps import Folder, sweep
 from landscape.measures.runs import Solver
+from landscape.metrics.labels import describe
 from landscape.problems.stepwise import Stepwise
 from landscape.support.checks import real
-from landscape.support.labels import describe
 from landscape.support.limits import limited
 from landscape.support.progress import Progress
 from landscape.support.streams import check_seed
-from landscape.sweeps.settings import TuneKeywords, naming_keywords
+from landscape.sweeps.settings import takes_settings
 
 
-@naming_keywords
+@takes_settings(without=("walks",))
 def tune(
     problem: Stepwise,
     ranges: Mapping[str, tuple[float, float]],
@@ -31,7 +31,7 @@ def tune(
     workers: int | None = None,
     chunk_size: int | None = None,
     progress: Progress | None = None,
-    **settings: Unpack[TuneKeywords],
+    **settings: Any,
 ) -> xr.Dataset:
     """Try a solver's options at the points of a scrambled Halton sequence, all on the same instances.
 
@@ -59,17 +59,15 @@ def tune(
     >>> landscape.tune(plant, {"rho": (0.1, 0.9)}, trials=3, runs=2, solver_options=short)["objective"].dims
     ('trial', 'run')
     """
-    from scipy.stats import qmc
-
     if not ranges:
         raise ValueError('ranges is empty: give one such as {"rho": (0.1, 0.9)}')
-    bounds = np.array([[real(name, end, positive=logarithmic) for end in ends] for name, ends in ranges.items()]).T
-    unit = qmc.Halton(len(ranges), rng=np.random.default_rng(check_seed(seed))).random(limited("cells", trials))
-    points = np.exp(qmc.scale(unit, *np.log(bounds))) if logarithmic else qmc.scale(unit, *bounds)
-    grid = {"solver_options": {trial: dict(zip(ranges, row.tolist(), strict=True)) for trial, row in enumerate(points)}}
+    points = _halton_points(ranges, trials, logarithmic, seed)
+    options_by_trial = {}
+    for trial, point in enumerate(points.tolist()):
+        options_by_trial[trial] = dict(zip(ranges, point, strict=True))
     cube = sweep(
         problem,
-        grid,
+        {"solver_options": options_by_trial},
         out=out,
         overwrite=overwrite,
         workers=workers,
@@ -79,6 +77,24 @@ def tune(
         solver=solver,
         seed=seed,
         **settings,
-    ).rename(solver_options="trial")
+    )
+    cube = cube.rename(solver_options="trial")
     cube["trial"].attrs = describe("trial")
-    return cube.assign_coords({name: ("trial", points[:, at], describe(name)) for at, name in enumerate(ranges)})
+    for name, values in zip(ranges, points.T, strict=True):
+        cube.coords[name] = ("trial", values, describe(name))
+    return cube
+
+
+def _halton_points(ranges: Mapping[str, tuple[float, float]], trials: int, logarithmic: bool, seed: int) -> np.ndarray:
+    """An array (trial, option) that is spread evenly over the ranges."""
+    from scipy.stats import qmc
+
+    bounds = []
+    for name, ends in ranges.items():
+        bounds.append([real(name, end, positive=logarithmic) for end in ends])
+    lower, upper = np.array(bounds).T
+    sequence = qmc.Halton(len(ranges), rng=np.random.default_rng(check_seed(seed)))
+    in_unit_cube = sequence.random(limited("cells", trials))
+    if logarithmic:
+        return np.exp(qmc.scale(in_unit_cube, np.log(lower), np.log(upper)))
+    return qmc.scale(in_unit_cube, lower, upper)

@@ -9,7 +9,7 @@ from landscape.problems.stepwise import Stepwise
 
 
 class Cost(NamedTuple):
-    """Of one cell."""
+    """The work and memory that a measure needs in one cell."""
 
     evaluations: int
     result_bytes: int
@@ -27,10 +27,17 @@ class Measure(ABC):
         """Whether threads can compute chunks side by side."""
         return isinstance(self.problem, Stepwise) and self.problem.compiled
 
+    @property
+    def repeatable(self) -> bool:
+        """Whether the seed fixes the results. Only then can a sweep check them by computing a piece again."""
+        return True
+
     @abstractmethod
-    def cost(self) -> Cost: ...
+    def cost(self) -> Cost:
+        """An estimate, made before anything is computed."""
 
     def chunk_size(self, workers: int) -> int:
+        """How many replicates one task should compute."""
         return 1
 
     @abstractmethod
@@ -41,6 +48,6 @@ class Measure(ABC):
         """The cell's variables and coordinates, from the columns of all replicates."""
         return columns
 
-    def labels(self) -> dict[str, tuple[str, str]]:
+    def labels(self) -> dict[str, tuple[str, ...]]:
         """Long names and units that differ from the built-in ones."""
         return {}

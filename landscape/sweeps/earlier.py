@@ -2,16 +2,15 @@
 
 import contextlib
 import filecmp
-import itertools
 import os
 import re
 import shutil
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
 from landscape.support.atomic import replacing, write_text
 from landscape.support.version import __version__
+from landscape.support.warn import warn
 
 _MARK_NAME = ".release"
 _UNMARKED = "1.0.0"  # it left no mark
@@ -21,8 +20,13 @@ _RESULT_SUFFIXES = (".nc", ".csv", ".png", ".pdf", ".svg", ".html", ".tex", ".to
 def other_release(folder: Path) -> str | None:
     """The release that wrote the results in this folder, unless it is this one."""
     mark = folder / _MARK_NAME
-    release = re.sub(r"[^\w.+-]", "", mark.read_text(errors="replace")).strip(".") if mark.exists() else ""
-    return None if release == __version__ else release or _UNMARKED
+    if not mark.exists():
+        return _UNMARKED
+    text = mark.read_text(errors="replace")
+    release = re.sub(r"[^\w.+-]", "", text).strip(".")  # it becomes the name of a folder
+    if release == __version__:
+        return None
+    return release or _UNMARKED
 
 
 def mark_release(folder: Path) -> None:
@@ -32,15 +36,16 @@ def mark_release(folder: Path) -> None:
 
 
 def _keep(path: Path, wanted: Path) -> bool:
-    """Whether the file had not been kept before."""
-    names = (wanted.with_stem(f"{wanted.stem}-{number}") for number in itertools.count(2))
-    for target in itertools.chain([wanted], names):
-        if not target.exists():
-            break
+    """Keep a copy of a file as `wanted`, or under a numbered name if that is taken. False if it was kept before."""
+    target = wanted
+    number = 1
+    while target.exists():
         if filecmp.cmp(path, target, shallow=False):
             return False
+        number += 1
+        target = wanted.with_stem(f"{wanted.stem}-{number}")
     target.parent.mkdir(parents=True, exist_ok=True)
-    if path.suffix in (".nc", ".cell"):  # a link takes no room, and these are only ever replaced, never edited
+    if path.suffix in (".nc", ".cell"):  # a link takes no disk space, and these are only ever replaced, never edited
         with contextlib.suppress(OSError):
             os.link(path, target)
     if not target.exists():
@@ -53,9 +58,9 @@ def keep_earlier(folder: Path, release: str, cells: Iterable[Path] = ()) -> None
     """Keep the folder's result files and these stored cells under the name of their release, and say so."""
     aside = folder / "earlier" / release
     files = [path for path in folder.iterdir() if path.suffix in _RESULT_SUFFIXES and path.is_file()]
-    if sum(_keep(path, aside / path.relative_to(folder)) for path in (*files, *cells)):
-        warnings.warn(
+    newly_kept = [_keep(path, aside / path.relative_to(folder)) for path in (*files, *cells)]
+    if any(newly_kept):
+        warn(
             f"{folder} holds results of release {release}. They are kept in {aside}, and whatever release "
-            f"{__version__} may not give alike is computed again",
-            stacklevel=2,
+            f"{__version__} may not give alike is computed again"
         )

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import landscape
 import models
 from studies.benchmarks.command import python
-from studies.benchmarks.sides import peak_bytes
+from studies.benchmarks.contenders import peak_bytes
 from studies.benchmarks.timing import Row
 
 USUAL = {"walks": 1000, "steps": 2000, "intervals": 96, "cells": 10}
@@ -19,11 +19,15 @@ def measure(walks: int, steps: int, intervals: int, cells: int) -> None:
     started = time.perf_counter()
     grid = {"store_kg": [1500 + cell for cell in range(cells)]}
     cube = landscape.sweep(models.CHP, grid, fixed={"intervals": intervals}, walks=walks, steps=steps)
-    print(json.dumps([time.perf_counter() - started, peak_bytes() - cube.nbytes]))
+    seconds = time.perf_counter() - started
+    print(json.dumps([seconds, peak_bytes() - cube.nbytes]))
 
 
 def _in_process(size: dict[str, int]) -> list[float]:
-    return min(json.loads(python("-c", f"from {__name__} import measure; measure(**{size})")) for _ in range(2))
+    """What `measure` prints, for the faster of two new processes."""
+    script = f"from {__name__} import measure; measure(**{size})"
+    trials = [json.loads(python("-c", script)) for _ in range(2)]
+    return min(trials)
 
 
 def rows() -> Iterator[Row]:

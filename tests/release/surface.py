@@ -11,7 +11,7 @@ import typer
 
 import landscape
 import models
-from studies.cli.app import app
+from studies.cli.app import build_app
 
 PACKAGES = (landscape, landscape.solvers, landscape.plots, models, models.readers)
 
@@ -41,7 +41,7 @@ def surface():
                 classes[full_name] = members(value)
     commands = {
         name: sorted(flag for parameter in command.params for flag in parameter.opts)
-        for name, command in typer.main.get_command(app).commands.items()
+        for name, command in typer.main.get_command(build_app()).commands.items()
     }
     return {"calls": calls, "classes": classes, "commands": commands}
 

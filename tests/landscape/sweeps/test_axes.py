@@ -8,7 +8,7 @@ import xarray as xr
 
 import landscape
 import models
-from landscape.sweeps.settings import Keywords, Settings
+from landscape.sweeps.settings import Settings
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*walks")
 SMALL = {"walks": 3, "steps": 40, "workers": 1}
@@ -129,5 +129,4 @@ def test_a_bad_axis_is_named(source, grid, cause):
 
 def test_every_setting_is_a_named_keyword():
     settings = {setting.name for setting in dataclasses.fields(Settings)}
-    assert Keywords.__annotations__.keys() == settings
     assert settings < inspect.signature(landscape.sweep).parameters.keys()

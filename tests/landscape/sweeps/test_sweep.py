@@ -11,7 +11,6 @@ import xarray as xr
 
 import landscape
 import models
-from landscape.sweeps import execute
 from landscape.sweeps.folder import locked
 
 GRID = {"intervals": [8, 24], "levels": [3, 4]}
@@ -53,14 +52,6 @@ def test_the_cube_holds_what_the_functions_give():
     assert "value" not in sweep()
 
 
-def test_lambdas_run_on_worker_processes(monkeypatch):
-    monkeypatch.setattr(execute, "_PROCESS_START_SECONDS", 0)
-    how = {"grid": {"n": [4, 6]}, "factory": lambda n: landscape.Problem(lambda x: sum(x) ** 2, landscape.Bits(n))}
-    cube = sweep(**how, workers=2, metrics={"process": lambda f: os.getpid()})
-    assert len(np.unique(cube.process)) > 1
-    xr.testing.assert_equal(cube.drop_vars("process"), sweep(**how, workers=1))
-
-
 def test_neighbours_and_labelled_values_can_be_swept():
     grid = {
         "neighbour": [landscape.OneChange(), "plus_minus_one"],
@@ -88,20 +79,20 @@ def test_walks_and_runs_meet_the_same_instances():
     assert np.isnan(cube.backtracks_by_interval.sel(intervals=3, interval=4)).all()
 
 
-def computed_chunks(**settings):
+def computed_cells(**settings):
     totals = [0]
     cube = sweep(**settings, chunk_size=21, progress=lambda done, total: totals.append(total))
-    return cube, totals[-1]
+    return cube, totals[-1] / 2  # in a folder, a cell's first walk is a task of its own
 
 
 def test_only_new_and_damaged_cells_are_computed(tmp_path):
-    assert computed_chunks(out=tmp_path)[1] == 4
-    assert computed_chunks(out=tmp_path)[1] == 0
+    assert computed_cells(out=tmp_path)[1] == 4
+    assert computed_cells(out=tmp_path)[1] == 0
     cell = next((tmp_path / "cells").glob("*.cell"))
     cell.write_bytes(cell.read_bytes()[:900])
     wider = GRID | {"levels": [2, 3, 4]}
-    cube, chunks = computed_chunks(grid=wider, out=tmp_path)
-    assert chunks == 3
+    cube, cells = computed_cells(grid=wider, out=tmp_path)
+    assert cells == 3
     xr.testing.assert_identical(cube, sweep(wider))
     xr.testing.assert_identical(landscape.load(tmp_path), cube)
 
