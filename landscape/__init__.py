@@ -41,7 +41,7 @@ from landscape.problems.spaces import Bits, Box, Grid, Permutations
 from landscape.problems.stepwise import Stepwise
 from landscape.solvers.hardness import hardness
 from landscape.support.version import __version__
-from landscape.sweeps.run import SweepError
+from landscape.sweeps.failures import SweepError
 from landscape.walks.neighbours import Insert, OneChange, PlusMinusOne, ProgressiveStep, RandomStep, Reverse, Swap
 
 __all__ = [
