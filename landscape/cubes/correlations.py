@@ -1,119 +1,148 @@
-"""Rank correlations of landscape metrics with backtracking."""
+"""Rank correlations of landscape metrics with backtracking, or with any measured performance."""
 
-import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from landscape.cubes.headlines import own_metrics
+from landscape.cubes.headlines import built_in_numbers, meaningful, own_metrics
+from landscape.cubes.intervals import moments_of
+from landscape.cubes.pairing import Performance, aligned
+from landscape.cubes.records import record_of, recorded
 from landscape.cubes.selection import varied
+from landscape.cubes.spearman import Correlation, Points, spearman
 from landscape.cubes.storage import swept
 from landscape.metrics.catalogue import RESULTS
 from landscape.support.checks import one_of, whole
 from landscape.support.streams import check_seed
 
-_WAYS = ("value", "neighbour", "kind", "steps", "solver")
-PREDICTORS = [name for name, result in RESULTS.items() if result.predictor]
+_WAYS = ("value", "neighbour", "kind", "steps", "solver")  # of measuring the same instances
+_BOUNDS = ("_ci_lower", "_ci_upper")
 
 
 def by_setting(cube: xr.Dataset) -> Iterator[tuple[dict[str, object], xr.Dataset]]:
     """The cube's parts that were measured in one way each. Those of other ways hold the same instances again."""
-    recorded = json.loads(cube.attrs.get("settings", "{}"))  # a setting that is not recorded was swept
-    dims = [dim for dim in varied(cube) if dim in _WAYS and recorded and dim not in recorded]
+    fixed = recorded(cube, "settings")
+    # An axis with the name of a setting that is recorded as fixed is a parameter of the problem.
+    dims = [dim for dim in varied(cube) if dim in _WAYS and fixed and dim not in fixed]
     for place in np.ndindex(*(cube.sizes[dim] for dim in dims)):
         part = cube.isel(dict(zip(dims, place, strict=True)))
-        yield {dim: part[dim].item() for dim in dims}, part
+        ways = {dim: part[dim].item() for dim in dims}
+        yield ways, part
 
 
 def paired_points(cube: xr.Dataset, per: str = "instance") -> dict[str, np.ndarray]:
     """Backtracks and each predictor as (cell, instance), or as (cell, 1) means. Curves are taken at the smallest ε."""
-    if "backtracks" not in cube:
-        raise ValueError("the cube holds no backtracks; make it with compare")
-    count, parameters = min(cube.sizes["run"], cube.sizes.get("walk", 2**62)), swept(cube)
+    if not isinstance(cube, xr.Dataset) or "backtracks" not in cube or "schedule_length" not in cube:
+        raise ValueError(
+            "there are no backtracks of ants to correlate with; make the cube with compare, or pass your own "
+            "performance as against="
+        )
     one_of("per", per, ("instance", "cell"))
+    parameters = swept(cube)
+    cells = cube["schedule_length"].size
+    instances = min(cube.sizes[dim] for dim in ("run", "walk") if dim in cube.dims)
+    predictors = [name for name in built_in_numbers(cube) if record_of(cube, name).predictor]
+
     points = {}
-    for name in ("backtracks", *(name for name in (*PREDICTORS, *own_metrics(cube)) if name in cube)):
+    for name in ("backtracks", *meaningful(cube, predictors), *own_metrics(cube)):
         values = cube[name].isel(epsilon=0, missing_dims="ignore")
-        data = values.transpose(*parameters, ...).to_numpy().reshape(cube["schedule_length"].size, -1)
-        data = np.broadcast_to(data[:, :count], (len(data), count))
-        if per == "cell":
-            with np.errstate(invalid="ignore"):
-                data = np.nansum(data, axis=1, keepdims=True) / np.sum(~np.isnan(data), axis=1, keepdims=True)
-        points[str(name)] = data
+        by_cell = values.transpose(*parameters, ...).to_numpy().reshape(cells, -1).astype(float)
+        by_instance = np.broadcast_to(by_cell[:, :instances], (cells, instances))
+        points[name] = moments_of(by_instance).mean[:, None] if per == "cell" else by_instance
     return points
 
 
-def _ranks(values: np.ndarray, times: np.ndarray) -> np.ndarray:
-    """Ranks about 0, scaled to a range of 1, in samples (sample, point) that hold each point so many times."""
-    order = values.argsort()
-    _, firsts, places = np.unique(values[order], return_index=True, return_inverse=True)
-    ties = np.add.reduceat(times[:, order], firsts, axis=1)
-    total = np.maximum(ties.sum(axis=1, keepdims=True), 1)
-    return ((ties.cumsum(axis=1) - ties / 2) / total - 0.5)[:, places[order.argsort()]]
+def _correlations(
+    predictors: Mapping[str, np.ndarray], performance: np.ndarray, resamples: int, seed: int
+) -> pd.DataFrame:
+    """A row for each predictor and scope. All arrays are (cell, instance)."""
+    groups_by_scope = {"overall": np.zeros(len(performance))}
+    if "schedule_length" in predictors:
+        groups_by_scope["fixed length"] = predictors["schedule_length"][:, 0]
+    rows = []
+    for name, values in predictors.items():
+        for scope, groups in groups_by_scope.items():
+            points = Points(values, performance, groups)
+            rows.append((name, scope, *spearman(points, resamples, seed), points.defined.sum(), values.size))
+    return pd.DataFrame(rows, columns=["metric", "scope", *Correlation._fields, "defined", "total"])
 
 
-def _spearman(x: np.ndarray, y: np.ndarray, groups: np.ndarray, times: np.ndarray) -> np.ndarray:
-    """For each sample. Ranks are taken within each group, so that what differs between groups drops out."""
-    keep, sums = ~(np.isnan(x) | np.isnan(y)), np.zeros((3, len(times)))
-    for group in np.unique(groups[keep]):
-        own = keep & (groups == group)
-        a, b = _ranks(x[own], times[:, own]), _ranks(y[own], times[:, own])
-        sums += [(times[:, own] * product).sum(axis=1) for product in (a * b, a * a, b * b)]
-    with np.errstate(invalid="ignore"):
-        return np.where(times[:, keep].sum(axis=1) >= 3, sums[0] / np.sqrt(sums[1] * sums[2]), np.nan)
+def _is_feature(column: object) -> bool:
+    """Whether a table's column describes the landscape, and not how another column was found."""
+    if str(column).endswith(_BOUNDS):
+        return False
+    return column not in RESULTS or not RESULTS[str(column)].bookkeeping
 
 
-def _correlations(cube: xr.Dataset, per: str, resamples: int, seed: int) -> pd.DataFrame:
-    points = paired_points(cube, per)
-    backtracks, axis = points.pop("backtracks"), int(per == "instance")
-    size = backtracks.shape[axis]
-    picks = np.random.default_rng(check_seed(seed)).integers(size, size=(whole("resamples", resamples, 10), size))
-    drawn = np.array([np.ones(size), *(np.bincount(pick, minlength=size) for pick in picks)])  # first, the data itself
-    batches = np.array_split(drawn, min(len(drawn), 1 + len(drawn) * backtracks.size // 2**21))
-    units, rows = np.indices(backtracks.shape)[axis].ravel(), []
-    for name, values in points.items():
-        for scope, groups in (("overall", np.zeros_like(values)), ("fixed length", points["schedule_length"])):
-            arrays = values.ravel(), backtracks.ravel(), groups.ravel()
-            estimate, *again = np.concatenate([_spearman(*arrays, batch[:, units]) for batch in batches])
-            lower, upper = (np.nan, np.nan) if np.isnan(again).all() else np.nanquantile(again, [0.025, 0.975])
-            rows.append((name, scope, estimate, lower, upper, np.sum(~np.isnan(values + backtracks)), values.size))
-    return pd.DataFrame(rows, columns=["metric", "scope", "spearman", "ci_lower", "ci_upper", "defined", "total"])
+def _of_one_setting(
+    source: xr.Dataset | pd.DataFrame, against: Performance | None, per: str, resamples: int, seed: int
+) -> pd.DataFrame:
+    if against is None:
+        points = paired_points(source, per)  # type: ignore[arg-type]
+        backtracks = points.pop("backtracks")
+        return _correlations(points, backtracks, resamples, seed)
+    features, performance = aligned(source, against)
+    predictors = {name: values.to_numpy()[:, None] for name, values in features.items() if _is_feature(name)}
+    if not predictors:
+        raise ValueError("there is no numeric feature to correlate")
+    return _correlations(predictors, performance.to_numpy()[:, None], resamples, seed)
 
 
-def rank_correlations(cube: xr.Dataset, *, per: str = "instance", resamples: int = 500, seed: int = 0) -> pd.DataFrame:
-    """Correlate each predictor with the ants' backtracks, by Spearman's ranks.
+def rank_correlations(
+    cube: xr.Dataset | pd.DataFrame,
+    *,
+    against: Performance | None = None,
+    per: str = "instance",
+    resamples: int = 500,
+    seed: int = 0,
+) -> pd.DataFrame:
+    """Correlate each metric with the ants' backtracks, or with a performance of your own, by Spearman's ranks.
 
-    An axis of `value`, `neighbour`, `kind`, `steps` or `solver` is not pooled: each of its values gets its own rows.
+    The 95% interval allows for other instances and for other cells. So it is wide if a few cells decide the ranking,
+    and all of −1 to 1 if three do. An axis of `value`, `neighbour`, `kind`, `steps` or `solver` is not pooled: each of
+    its values gets its own rows.
 
     Parameters
     ----------
     cube
-        The result of `compare`.
+        The result of `compare`. With `against`, any cube of several cells, or a table such as that of `features`.
+    against
+        A number for each problem or cell: a Series (or dict, or DataArray) with the labels of the table's rows or the
+        cube's cells, or the name of a column. Give `inf` to an optimiser that never succeeded, so that it ranks last;
+        rows with NaN are left out.
     per
-        A point is one `"instance"` of a cell, or a `"cell"`'s mean.
+        A point is one `"instance"` of a cell, or a `"cell"`'s mean. With `against` it is always a cell or row.
     resamples
-        The size of the bootstrap for the 95% interval. It resamples instance numbers, which all cells share, or cells.
+        The size of the bootstraps, of which one resamples the cells and one the instance numbers.
     seed
         Fixes the resamples.
 
     Returns
     -------
     pandas.DataFrame
-        Two rows for each `metric`. The `scope` "overall" ranks all points together, and "fixed length" ranks them
-        within each schedule length. Then come `spearman`, `ci_lower`, `ci_upper`, and the number of points that are
-        `defined` out of the `total`.
+        Rows for each `metric`. The `scope` "overall" ranks all points together. For stepwise problems, "fixed length"
+        ranks them within each schedule length. Then come `spearman`, `ci_lower`, `ci_upper`, and the number of points
+        that are `defined` out of the `total`.
 
     Examples
     --------
     >>> import landscape
-    >>> import xarray as xr
-    >>> cube = xr.Dataset({"backtracks": ("run", [0, 2, 5, 9]), "hardness": ("run", [1, 3, 2, 8])})
-    >>> cube["schedule_length"] = 24
-    >>> landscape.rank_correlations(cube, resamples=20)[["metric", "scope", "spearman"]].head(1)
-         metric    scope  spearman
-    0  hardness  overall       0.8
+    >>> import pandas as pd
+    >>> table = pd.DataFrame({"log10_share": [-1, -2, -4, -7, -9]}, index=["a", "b", "c", "d", "e"])
+    >>> evaluations = pd.Series({"a": 10, "b": 300, "c": 200, "d": 5000, "e": float("inf")})
+    >>> landscape.rank_correlations(table, against=evaluations)[["metric", "spearman", "ci_upper"]].round(2)
+            metric  spearman  ci_upper
+    0  log10_share      -0.9      0.17
     """
-    tables = [(ways, _correlations(part, per, resamples, seed)) for ways, part in by_setting(cube)]
-    return pd.concat([table.assign(**ways)[[*ways, *table]] for ways, table in tables], ignore_index=True)
+    one_of("per", per, ("instance", "cell"))
+    resamples = whole("resamples", resamples, 10)
+    seed = check_seed(seed)
+    if not isinstance(cube, xr.Dataset):
+        return _of_one_setting(cube, against, per, resamples, seed)
+    tables = []
+    for ways, part in by_setting(cube):
+        table = _of_one_setting(part, against, per, resamples, seed)
+        tables.append(table.assign(**ways)[[*ways, *table]])
+    return pd.concat(tables, ignore_index=True)

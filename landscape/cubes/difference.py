@@ -1,28 +1,34 @@
 """Paired comparisons of cells."""
 
 import itertools
-import warnings
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from landscape.cubes import intervals
+from landscape.cubes.axis_keywords import axes_as_keywords
 from landscape.cubes.footnotes import incomparable
-from landscape.cubes.selection import position, select, varied
+from landscape.cubes.selection import axis_of, position, select, unmarked, varied
 from landscape.cubes.storage import swept
-from landscape.cubes.summary import as_rows, blind_for, replicate_dimension, statistics
-from landscape.support.checks import one_of
+from landscape.cubes.summary import ROUGH, blind_for, is_share_of_runs, looks_like_hits, replicate_dimension, statistics
+from landscape.support.checks import one_of, real
 from landscape.support.limits import check_memory
+from landscape.support.warn import warn
 
 _ROUNDING = 1e-10  # relative; a long correlation length magnifies the rounding of ρ(1)
+_WORKING_COPIES = 8  # of the compared values
 
 
-def _compared_axis(cube: xr.Dataset, along: str | None, selection: dict[str, object]) -> str:
+def _compared_axis(cube: xr.Dataset, along: str | None, selection: dict[str, Any]) -> str:
+    """The axis that was named, else the one with several selected values, else the one that still varies."""
     if along is not None:
         return one_of("parameter", along, swept(cube))
-    several = [dim for dim in swept(cube) if np.ndim(selection.get(dim, 0))]  # type: ignore[arg-type]
-    candidates = several or [dim for dim in varied(cube) if isinstance(selection.get(dim, slice(0)), slice)]
+    selected = {axis_of(cube, name): wanted for name, wanted in selection.items()}
+    listed = [dim for dim in swept(cube) if np.ndim(selected.get(dim)) and len(selected[dim]) > 1]
+    unfixed = [dim for dim in varied(cube) if dim not in selected or isinstance(selected[dim], slice)]
+    candidates = listed or unfixed
     if not candidates:
         raise ValueError("there is nothing to compare: no parameter has two values")
     if len(candidates) > 1:
@@ -30,25 +36,83 @@ def _compared_axis(cube: xr.Dataset, along: str | None, selection: dict[str, obj
     return candidates[0]
 
 
-def _pairs(count: int, pairs: str) -> list[tuple[int, int]]:
-    if one_of("pairs", pairs, ("successive", "first", "all")) == "successive":
-        return list(itertools.pairwise(range(count)))
-    return [(0, other) for other in range(1, count)] if pairs == "first" else [*itertools.combinations(range(count), 2)]
+def _compared_part(cube: xr.Dataset, axis: str, selection: dict[str, Any]) -> xr.Dataset:
+    """The selected part. Single values stay as dimensions, so that each row of the result says where it stands."""
+    as_lists = {}
+    for name, wanted in selection.items():
+        is_single = not isinstance(wanted, slice) and not np.ndim(wanted)
+        as_lists[name] = [wanted] if is_single else wanted
+    part = select(cube, as_lists)
+    if "epsilon" in part.dims and "epsilon" not in selection:
+        part = part.isel(epsilon=[0])
+
+    labels = part[axis].values.tolist()
+    distinct = {position(part, axis, label) for label in labels}
+    if len(labels) < 2 or len(distinct) < len(labels):
+        raise ValueError(f"a comparison needs two or more different values of {axis}, got {labels}")
+    return part
+
+
+def _pairs(count: int, pairs: str) -> tuple[list[int], list[int]]:
+    """The positions of the first and of the second cell of each comparison."""
+    one_of("pairs", pairs, ("successive", "first", "all"))
+    if pairs == "successive":
+        chosen = list(itertools.pairwise(range(count)))
+    elif pairs == "first":
+        chosen = [(0, other) for other in range(1, count)]
+    else:
+        chosen = list(itertools.combinations(range(count), 2))
+    return [first for first, _ in chosen], [second for _, second in chosen]
 
 
 def _adjusted(p_values: np.ndarray, correction: str) -> np.ndarray:
     """Holm's or Benjamini and Hochberg's adjustment, among the p-values that are defined."""
-    order = np.argsort(p_values)[: np.count_nonzero(~np.isnan(p_values))]
-    ascending, ranks = p_values[order], np.arange(1, order.size + 1)
-    if correction == "holm":
-        ascending = np.maximum.accumulate(ascending * ranks[::-1])
-    elif correction == "fdr":
-        ascending = np.minimum.accumulate((ascending * order.size / ranks)[::-1])[::-1]
-    adjusted = np.full(p_values.size, np.nan)
-    adjusted[order] = np.minimum(ascending, 1)
+    adjusted = p_values.copy()
+    tested = np.flatnonzero(~np.isnan(p_values))
+    if correction == "fdr" and tested.size:
+        from scipy.stats import false_discovery_control  # slow to import
+
+        adjusted[tested] = false_discovery_control(p_values[tested])
+    elif correction == "holm":
+        # The smallest of m p-values is multiplied by m, the next by m − 1, and none may fall below an earlier one.
+        ascending = tested[np.argsort(p_values[tested])]
+        scaled = p_values[ascending] * np.arange(tested.size, 0, -1)
+        adjusted[ascending] = np.minimum(np.maximum.accumulate(scaled), 1)
     return adjusted
 
 
+def _paired_tests(
+    part: xr.Dataset, name: str, first: np.ndarray, second: np.ndarray, confidence: float
+) -> dict[str, np.ndarray]:
+    """Compare the samples (comparison, walk or run) of the variable `name`."""
+    # The same walks on a longer horizon differ in their last bits, and a test would find patterns in those.
+    with np.errstate(invalid="ignore"):
+        change = second - first
+    rounding = _ROUNDING * np.abs(first)
+    only_rounding = ~(np.abs(change) > rounding).any(axis=-1, keepdims=True)
+    change = np.where(only_rounding & ~np.isnan(change), 0, change)
+
+    sample = intervals.moments_of(change, np.fmin.reduce(rounding, axis=-1))
+    lower, upper = intervals.mean_interval(sample, confidence)
+    rises = np.count_nonzero(change > 0, axis=-1)
+    falls = np.count_nonzero(change < 0, axis=-1)
+
+    surely_shares = is_share_of_runs(part, name)
+    are_shares = surely_shares | looks_like_hits(part, name, np.concatenate([first, second], axis=-1))
+    share_lower, share_upper = intervals.paired_shares_interval(rises, falls, sample.defined, confidence)
+    by_signs = (are_shares | ~sample.varies) & (sample.defined > 1)
+    few = (sample.varies | are_shares) & (sample.defined < intervals.FEWEST_RELIABLE)
+    return {
+        "mean": sample.mean,
+        "ci_lower": np.where(are_shares, share_lower, lower),
+        "ci_upper": np.where(are_shares, share_upper, upper),
+        "p_value": np.where(by_signs, intervals.sign_p_value(rises, falls), intervals.mean_p_value(sample)),
+        "defined": sample.defined,
+        "rough": few & (not surely_shares),
+    }
+
+
+@axes_as_keywords
 def difference(
     cube: xr.Dataset,
     name: str,
@@ -59,10 +123,14 @@ def difference(
     confidence: float = 0.95,
     **selection: object,
 ) -> pd.DataFrame:
-    """Compare cells walk by walk, with Student's paired t-test.
+    """Compare cells walk by walk.
 
     Walk (or run) number i has the same random numbers in every cell, so the interval of a difference is often far
     narrower than those of the two cells suggest. A pair is left out if the metric is undefined for either walk.
+
+    The test is Student's paired t-test, made more cautious where the differences are skewed. There is a warning if it
+    rests on fewer than 10 pairs. Shares, such as that of feasible runs, get the sign test and a binomial interval.
+    Differences that are all equal get the sign test and no interval.
 
     Parameters
     ----------
@@ -82,7 +150,7 @@ def difference(
         The level of each row's interval, which is not widened for the number of rows.
     **selection
         Values of parameters. `intervals=(48, 96)` compares these two, and `levels=3` keeps one slice. Parameters that
-        are not named get a row for each of their values.
+        are not named get a row for each of their values. One with the name of a keyword above takes a list.
 
     Returns
     -------
@@ -96,50 +164,55 @@ def difference(
     --------
     >>> import landscape
     >>> import xarray as xr
-    >>> cube = xr.Dataset({"score": (("size", "walk"), [[1, 5, 9], [2, 7, 12]])}, {"size": [10, 20]})
+    >>> scores = [[1, 5, 9, 4, 7, 2, 8, 3, 6, 5], [2, 7, 12, 4, 8, 4, 7, 5, 6, 8]]
+    >>> cube = xr.Dataset({"score": (("size", "walk"), scores)}, {"size": [10, 20]})
     >>> landscape.difference(cube, "score", size=(10, 20))[["mean", "ci_lower", "ci_upper", "p_value"]].round(3)
        mean  ci_lower  ci_upper  p_value
-    0   2.0    -0.484     4.484    0.074
+    0   1.3     0.343     2.257    0.013
     """
-    from scipy.special import stdtr
-
     one_of("correction", correction, ("holm", "fdr", "none"))
-    if replicate_dimension(select(cube, {})[one_of("variable", name, map(str, cube.data_vars))]) is None:
+    confidence = real("confidence", confidence, 0, 1)
+    cube = select(cube, {})
+    replicate = replicate_dimension(cube[one_of("variable", name, map(str, cube.data_vars))])
+    if replicate is None:
         raise ValueError(f"{name} has no value for each walk or run, so there are no pairs to compare")
+    selection = unmarked(selection)
     axis = _compared_axis(cube, along, selection)
-    # Single values stay as dimensions, so that each row says where it stands.
-    kept = {dim: at if isinstance(at, slice) or np.ndim(at) else [at] for dim, at in selection.items()}  # type: ignore[arg-type]
-    part = select(cube, kept)
-    if "epsilon" in part.dims and "epsilon" not in selection:
-        part = part.isel(epsilon=[0])
-    labels = part[axis].to_numpy()
-    if labels.size < 2 or any(position(part, axis, label) != place for place, label in enumerate(labels.tolist())):
-        raise ValueError(f"a comparison needs two or more different values of {axis}, got {labels.tolist()}")
+    part = _compared_part(cube, axis, selection)
+    firsts, seconds = _pairs(part.sizes[axis], pairs)
     for doubt in incomparable(part, name):
-        warnings.warn(doubt, stacklevel=2)
-    firsts, seconds = map(list, zip(*_pairs(labels.size, pairs), strict=True))
-    values = part[name].astype(float).transpose(..., axis)
-    check_memory("the differences", 6 * values.nbytes // labels.size * len(firsts), "compare fewer pairs")
+        warn(doubt)
 
-    def side(array: xr.DataArray, places: list[int]) -> xr.DataArray:
-        return array.isel({axis: places}).reset_coords(drop=True).drop_vars(axis, errors="ignore")
+    # The result has a row for each pair of cells along the axis, at each place along the other dimensions.
+    others = [str(dim) for dim in part[name].dims if dim not in (axis, replicate)]
+    sizes = {dim: part.sizes[dim] for dim in (*others, axis)}
+    bytes_a_pair = part[name].nbytes // part.sizes[axis]
+    check_memory("the differences", _WORKING_COPIES * bytes_a_pair * len(firsts), "compare fewer pairs")
 
-    change = side(values, seconds) - side(values, firsts)
-    # The same walks on a longer horizon differ in their last bits, and a test would find patterns in those.
-    beyond_rounding = (abs(change) > _ROUNDING * abs(side(values, firsts))).any(replicate_dimension(values))
-    found = statistics(
-        change.where(beyond_rounding | change.isnull(), 0).to_dataset(name="change"), "change", confidence
-    )
+    def in_rows(values: xr.DataArray, positions: list[int]) -> np.ndarray:
+        """The values of each row's first or second cell, as (row,) or as (row, walk or run)."""
+        inner = {replicate: part.sizes[replicate]} if replicate in values.dims else {}
+        chosen = values.variable.set_dims(sizes | inner).isel({axis: positions})
+        return chosen.values.reshape(-1, *inner.values())
+
+    values = part[name].astype(float)
+    found = _paired_tests(part, name, in_rows(values, firsts), in_rows(values, seconds), confidence)
+    if found.pop("rough").any():
+        warn(f"intervals {ROUGH}, and their p-values too small; use more {replicate}s")
+
     totals = statistics(part, name)["total"]
-    found["total"] = np.minimum(side(totals, firsts), side(totals, seconds))
-    if "blind" not in part.dims and (blind := blind_for(part, name)) is not None:
-        found["blind"] = side(blind, firsts) | side(blind, seconds)
-    table = as_rows(found, name)
-    with np.errstate(invalid="ignore", divide="ignore"):
-        t = table["mean"].to_numpy() / table["std"].to_numpy() * np.sqrt(table["defined"].to_numpy())
-    p_values = 2 * stdtr(np.maximum(table["defined"].to_numpy() - 1, 1), -np.abs(t))
-    compared = {f"{axis}_first": labels[firsts][table[axis]], f"{axis}_second": labels[seconds][table[axis]]}
-    table = table.assign(p_value=p_values, p_adjusted=_adjusted(p_values, correction), **compared)
-    others = [str(dim) for dim in found["mean"].dims if dim != axis]
-    results = ["mean", "ci_lower", "ci_upper", "p_value", "p_adjusted", "defined", "total"]
-    return table[["metric", *others, *compared, *results, *["blind"] * ("blind" in found.data_vars)]]
+    defined = found.pop("defined")
+    found["p_adjusted"] = _adjusted(found["p_value"], correction)
+    found["defined"] = defined
+    found["total"] = np.minimum(in_rows(totals, firsts), in_rows(totals, seconds))
+    blind = blind_for(part, name)
+    if blind is not None:
+        found["blind"] = in_rows(blind, firsts) | in_rows(blind, seconds)
+
+    table = pd.DataFrame({dim: in_rows(part[dim], firsts) for dim in others})
+    table[f"{axis}_first"] = in_rows(part[axis], firsts)
+    table[f"{axis}_second"] = in_rows(part[axis], seconds)
+    table.insert(0, "metric", name)
+    for column, results in found.items():  # a parameter keeps its name; a column of the same name gives way
+        table[f"{column}_" if column in others else column] = results
+    return table

@@ -54,7 +54,7 @@ def _is_dull(cube: xr.Dataset, name: str) -> bool:
     return False
 
 
-def _meaningful(cube: xr.Dataset, names: list[str]) -> list[str]:
+def meaningful(cube: xr.Dataset, names: list[str]) -> list[str]:
     """Without the metrics of the points' order, if that order means nothing."""
     if is_unordered_sample(cube):
         return [name for name in names if not record_of(cube, name).needs_neighbours]
@@ -68,7 +68,7 @@ def headlines(cube: xr.Dataset) -> list[str]:
     if _has_violation(cube):
         leading = [name for name in candidates if record_of(cube, name).of_constraints]
     usual = [name for name in candidates if record_of(cube, name).headline and name not in leading]
-    names = _meaningful(cube, [*leading, *usual, *own_metrics(cube)])
+    names = meaningful(cube, [*leading, *usual, *own_metrics(cube)])
     names = [name for name in names if not _is_dull(cube, name)]
     if names:
         return names

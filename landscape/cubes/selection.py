@@ -16,6 +16,7 @@ from landscape.support.checks import one_of
 Labelled = TypeVar("Labelled", xr.Dataset, xr.DataArray)
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?([+-]\d\d:\d\d|Z)?)?")
 _MOST_TIED_NAMED = 2
+AXIS_MARK = "axis:"  # before a keyword that would otherwise go to a function's own parameter; see axis_keywords.py
 
 
 def varied(cube: xr.Dataset | xr.DataArray) -> list[str]:
@@ -133,13 +134,18 @@ def axis_of(cube: xr.Dataset, name: str) -> str:
     return one_of("dimension", name, map(str, cube.dims))
 
 
+def unmarked(selection: Mapping[str, Any]) -> dict[str, Any]:
+    """A selection under the plain names of its axes."""
+    return {name.removeprefix(AXIS_MARK): wanted for name, wanted in selection.items()}
+
+
 def select(cube: xr.Dataset, selection: Mapping[str, Any]) -> xr.Dataset:
     """The part with these values: for each dimension one value, several, or a slice."""
     if not isinstance(cube, xr.Dataset):
         raise ValueError(f"expected a cube, which is an xarray Dataset, got {type(cube).__name__}")
     if "epsilon" in cube.indexes and not cube.indexes["epsilon"].is_monotonic_increasing:
         cube = cube.sortby("epsilon")  # a stored cube may hold the grids of its cells one after the other
-    for name, wanted in selection.items():
+    for name, wanted in unmarked(selection).items():
         dim = axis_of(cube, name)
         if isinstance(wanted, slice):
             one_of("axis for a slice", name, [dim])

@@ -31,6 +31,7 @@ class Result:
     dull_if: Literal["undefined", "zero", "one"] | None = None
     predictor: bool = False  # correlated with backtracks by `rank_correlations`
     main_predictor: bool = False  # and drawn against them by default
+    bookkeeping: bool = False  # tells how other results were found, so it is no feature of the landscape
 
     # How it is labelled
     over_epsilon: bool = False  # a curve over the sensitivity ε
@@ -118,8 +119,8 @@ _OF_SERIES = {
     "walk_length": Result("accepted moves", "steps", headline=True),
     "final_value": Result("final value", headline=True, misleads_unless="final_violation"),
     "reach": Result("reach of a walk", "intervals"),
-    "intervals_seen": Result("intervals that the walks saw", "intervals"),
-    "failed_points": Result("failed evaluations"),
+    "intervals_seen": Result("intervals that the walks saw", "intervals", bookkeeping=True),
+    "failed_points": Result("failed evaluations", bookkeeping=True),
     "failed_share": Result("share of evaluations that failed"),
 }
 
@@ -160,15 +161,15 @@ _OF_CONSTRAINTS = {
     "objective_ideal_zone_4": Result("share in each objective's 4% ideal zone"),
     "objective_ideal_zone_25_by_range": Result("share in each objective's 25% ideal zone, by range"),
     "objective_ideal_zone_4_by_range": Result("share in each objective's 4% ideal zone, by range"),
-    "equality_tolerance": Result("tolerance of equality constraints"),
-    "constraints_scaled": Result("whether each constraint was divided by a scale"),
+    "equality_tolerance": Result("tolerance of equality constraints", bookkeeping=True),
+    "constraints_scaled": Result("whether each constraint was divided by a scale", bookkeeping=True),
     "feasible_neighbours": Result("feasible share of the start's neighbours", predictor=True),
 }
 
 _OF_DISTANCES = {
     "fitness_distance_correlation": Result("fitness–distance correlation", headline=True),
     "violation_distance_correlation": Result("violation–distance correlation"),
-    "distance_is_exact": Result("whether distances are those to the feasible set"),
+    "distance_is_exact": Result("whether distances are those to the feasible set", bookkeeping=True),
     "dispersion": Result("dispersion", headline=True),
 }
 
@@ -202,23 +203,25 @@ _OF_THE_SHARE = {
     "log10_count": Result("log₁₀ of the number of feasible schedules", source="share"),
     "log10_constraint_share": Result("log₁₀ of the share that meets the constraint"),
     "log10_constraint_share_ci": Result("95% interval of log₁₀ of the share that meets the constraint"),
-    "share_is_exact": Result("whether the share was counted"),
-    "of_one_instance": Result("whether the share or network is that of one random instance"),
-    "died_out": Result("number of populations that died out"),
-    "effective_populations": Result("effective share of the populations"),
-    "share_resolution": Result("fewest boxes along an entry of the state"),
+    "share_is_exact": Result("whether the share was counted", bookkeeping=True),
+    "of_one_instance": Result("whether the share or network is that of one random instance", bookkeeping=True),
+    "died_out": Result("number of populations that died out", bookkeeping=True),
+    "effective_populations": Result("effective share of the populations", bookkeeping=True),
+    "share_resolution": Result("fewest boxes along an entry of the state", bookkeeping=True),
     "sampled_failed_share": Result("share of uniform points whose evaluation failed"),
-    "share_levels": Result("levels of multilevel splitting"),
-    "share_evaluations": Result("evaluations spent on the share"),
-    "chain_memory": Result("correlation of a chain's first and last violation"),
-    "log10_share_reached": Result("log₁₀ share of the points that come as near to feasibility as the search did"),
+    "share_levels": Result("levels of multilevel splitting", bookkeeping=True),
+    "share_evaluations": Result("evaluations spent on the share", bookkeeping=True),
+    "chain_memory": Result("correlation of a chain's first and last violation", bookkeeping=True),
+    "log10_share_reached": Result(
+        "log₁₀ share of the points that come as near to feasibility as the search did", bookkeeping=True
+    ),
     "survival": Result("survival share"),
     "dead_end_rate": Result("dead-end rate"),
     "violations": Result("share ended by the constraint"),
     "flexibility": Result("share of feasible schedules"),
     "flexibility_error": Result("half-width of the 95% interval of the flexibility"),
-    "effective_share": Result("effective share of the guided schedules"),
-    "share_disagreement": Result("excess of the populations' log₁₀ share over the guided one"),
+    "effective_share": Result("effective share of the guided schedules", bookkeeping=True),
+    "share_disagreement": Result("excess of the populations' log₁₀ share over the guided one", bookkeeping=True),
 }
 
 _OF_HARDNESS = {
@@ -239,7 +242,7 @@ _OF_NETWORKS = {
     "global_basin_share_ci": Result("95% interval of the share in a global optimum's basin"),
     "global_funnel_share": Result("share in a global optimum's funnel", source="network"),
     "mean_basin_size": Result("mean basin size", source="network"),
-    "network_is_exact": Result("whether the network was enumerated"),
+    "network_is_exact": Result("whether the network was enumerated", bookkeeping=True),
 }
 
 RESULTS = _OF_SERIES | _OF_CONSTRAINTS | _OF_DISTANCES | _OF_RUNS | _OF_THE_SHARE | _OF_HARDNESS | _OF_NETWORKS

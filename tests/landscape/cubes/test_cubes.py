@@ -80,7 +80,8 @@ def test_fixed_length_removes_a_link_that_length_alone_makes():
     assert overall.spearman == pytest.approx(
         stats.spearmanr(backtracks.ravel(), cube.correlation_length.values.ravel())[0]
     )
-    assert fixed.ci_lower < 0 < fixed.ci_upper < 0.8 < overall.ci_lower
+    assert -0.15 < fixed.ci_lower < 0 < fixed.ci_upper < 0.15 < 0.8 < overall.spearman
+    assert overall.ci_lower < 0  # three lengths can be in the same order by chance
     assert table.loc["hardness"].spearman.tolist() == pytest.approx([1, 1])
 
 

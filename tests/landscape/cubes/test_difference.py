@@ -22,7 +22,14 @@ def made_up(seed=0, undefined=0.2):
 def assert_agrees(row, first, second, confidence=0.95):
     test = stats.ttest_rel(second, first, nan_policy="omit")
     expected = [np.nanmean(second - first), *test.confidence_interval(confidence), test.pvalue, test.df + 1]
-    assert [row.mean, row.ci_lower, row.ci_upper, row.p_value, row.defined] == pytest.approx(expected, rel=1e-9)
+    mean, lower, upper, p_value, pairs = expected
+    assert [row.mean, row.defined] == pytest.approx([mean, pairs], rel=1e-9)
+    assert (row.p_value < 1 - confidence) == (not row.ci_lower <= 0 <= row.ci_upper)
+    if pairs < 10 or pairs >= 25 * stats.skew(second - first, nan_policy="omit") ** 2:
+        assert [row.ci_lower, row.ci_upper, row.p_value] == pytest.approx([lower, upper, p_value], rel=1e-9)
+    else:  # skewed, which makes it more cautious
+        assert row.ci_lower <= lower + 1e-9 < upper - 1e-9 <= row.ci_upper
+        assert row.p_value >= p_value - 1e-9
 
 
 @given(st.integers(0, 99), st.floats(0, 0.4), st.sampled_from(["successive", "first", "all"]))
