@@ -169,7 +169,6 @@ class StepCompiler:
         data: Record,
         constraints: int,
         audit: Callable[[], None],
-        compilable: bool = True,
     ) -> None:
         self.step = _with_data(function)
         self.state_size = state_size
@@ -177,7 +176,6 @@ class StepCompiler:
         self.tried_past_violations = False  # a further audit, which only `Stepwise.states` needs
         self._data = data
         self._audit = audit
-        self._compilable = compilable
         self._mode: str | None = None
         self._digest: str | None = None
 
@@ -198,8 +196,11 @@ class StepCompiler:
     def digest(self) -> str:
         """The fingerprint of the step and all that it reads."""
         if self._digest is None:
-            self._digest = fingerprint(self.step, self.state_size, follow_installed=self._compilable)
+            self._digest = self._new_digest()
         return self._digest
+
+    def _new_digest(self) -> str:
+        return fingerprint(self.step, self.state_size, follow_installed=True)
 
     @property
     def mode(self) -> str:
@@ -220,7 +221,7 @@ class StepCompiler:
 
     def _known_mode(self) -> str:
         """The mode, found once in a process for each step and types of data."""
-        if jit.IS_OFF or not self._compilable:
+        if jit.IS_OFF:
             return PYTHON
         field_types = [(type(field), getattr(field, "dtype", None)) for field in self._data]
         key = self.digest + repr(field_types)

@@ -1,128 +1,40 @@
-"""A user's simulation object as a stepwise problem.
-
-The loops around a step only ever copy a state and pass it on. So here the state is one reference to a moment of the
-simulation, which never changes: a step makes a new moment from a copy of the object, or by a replay.
-"""
+"""A user's simulation object as a stepwise problem. The package `simulation` beside this file runs it."""
 
 import copy as copying
+import dataclasses
 import datetime
 import math
-import warnings
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any, Generic, Literal, TypeVar
+from collections.abc import Callable, Sequence
+from typing import Any, Literal, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from landscape.problems.audit import find_difference, take_steps
-from landscape.problems.compiler import StepCompiler, checked_verdict
+from landscape.problems.compiler import PYTHON, StepCompiler
 from landscape.problems.records import Record, as_record
+from landscape.problems.simulation.model import Key, Model
+from landscape.problems.simulation.moments import Moment, Simulation, Start, Stepper, leave_simulation
+from landscape.problems.simulation.strategy import Strategy, choose_strategy, measure_costs
+from landscape.problems.simulation.trust import audit_simulator
 from landscape.problems.stepwise import Stepwise
+from landscape.support.checks import one_of
 from landscape.support.fingerprint import fingerprint
 
-Model = TypeVar("Model")
-Key = Mapping[str, float] | Sequence[float] | float
-_IMPURE = (
-    'the simulator does not give the same for the same schedule: {}. If its copies share anything, pass copy="replay" '
-    "or a copy function of your own; make must give a fresh start, and whatever is random must come from its rng"
-)
+It = TypeVar("It")  # the user's object
+_FAILURE = "failure"
 
 
-@dataclass(frozen=True, eq=False, slots=True)
-class _Moment:
-    origin: Mapping[str, Any]  # the state of the generator that `make` is given
-    key: tuple[float, ...] | None = None  # None at the start
-    model: Any = None  # when branching by copy
-    before: "_Moment | None" = None  # when branching by replay, with the interval and level that led from there
-    choice: tuple[int, int] = (0, 0)
+class _PlainLoops(StepCompiler):
+    """Hands out loops for a `Stepper`, which is never compiled, and whose errors already name their cause."""
 
+    def checked_step(self, state: np.ndarray, interval: int, level: int, data: Record, strict: bool = False) -> int:
+        return self.step(state, int(interval), int(level), data)
 
-def _as_state(moment: _Moment) -> np.ndarray:
-    return np.array([moment], object)
+    def _new_digest(self) -> str:
+        return fingerprint(self.step)
 
-
-class _Stepper(Generic[Model]):
-    """The step of a simulator."""
-
-    def __init__(
-        self,
-        make: Callable[[np.random.Generator], Model],
-        advance: Callable[[Model, int, int], int],
-        key: Callable[[Model], Key] | None,
-    ) -> None:
-        self.make, self.advance, self.key = make, advance, key
-        self.copy: Callable[[Model], Model] | None = None
-        # A replay keeps one object alive at a time, so `make` may reset and return the same one.
-        self.live: tuple[_Moment, Model] | None = None
-
-    def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"live": None}
-
-    def fresh(self, origin: Mapping[str, Any]) -> Model:
-        rng, self.live = np.random.Generator(np.random.Philox(0)), None
-        rng.bit_generator.state = origin
-        try:
-            model = self.make(rng)
-        except Exception as error:
-            raise ValueError(f"make(rng) raised {error!r}") from error
-        if model is None:
-            raise ValueError("make(rng) must return the simulator, but returned None")
-        return model
-
-    def named_key(self, model: Model) -> Mapping[str, float]:
-        key = self.key(model) if self.key else ()
-        named = key if isinstance(key, Mapping) else {f"state_{at}": value for at, value in enumerate(np.ravel(key))}
-        try:
-            return {name: float(value) for name, value in named.items()}
-        except (TypeError, ValueError) as error:
-            raise ValueError(f"key must return numbers, but returned {key!r}") from error
-
-    def key_after(self, model: Model, verdict: object) -> tuple[float, ...]:
-        key = tuple(self.named_key(model).values()) if self.key else ()
-        if not verdict and any(map(math.isnan, key)):
-            raise ValueError("the simulator's key became NaN, which no comparison refuses")
-        return key
-
-    def doubts(self, origin: Mapping[str, Any], level: int) -> Iterator[str]:
-        """What a look inside the object shows, which verdicts alone may not. A harmless log or clock can show too."""
-
-        def contents(model: Model) -> str:
-            return fingerprint(vars(model) if hasattr(model, "__dict__") else model)
-
-        def advanced(model: Model) -> str:
-            self.advance(model, 0, level)
-            return contents(model)
-
-        if (before := contents(model := self.fresh(origin))) != contents(model):  # it cannot be looked into
-            return
-        if self.copy and advanced(self.copy(model)) and contents(model) != before:
-            yield 'advancing a copy changes the original; if its future depends on that part, pass copy="replay"'
-        elif advanced(self.fresh(origin)) != advanced(self.fresh(origin)):
-            yield "two fresh objects differ after the same interval; whatever is random must come from the rng of make"
-
-    def _at(self, moment: _Moment) -> Model:
-        """An object at this moment that may be changed."""
-        if self.copy:
-            return self.copy(self.fresh(moment.origin) if moment.model is None else moment.model)
-        live, self.live = self.live, None
-        if live and live[0] is moment:
-            return live[1]
-        choices, model = [], self.fresh(moment.origin)
-        while moment.before is not None:
-            choices.append(moment.choice)
-            moment = moment.before
-        for interval, level in reversed(choices):  # repair may have skipped an interval
-            self.advance(model, interval, level)
-        return model
-
-    def __call__(self, state: np.ndarray, interval: int, level: int, data: Record) -> int:
-        model, origin = self._at(state[0]), state[0].origin
-        verdict = self.advance(model, interval, level)
-        key = self.key_after(model, verdict)
-        state[0] = _Moment(origin, key, model) if self.copy else _Moment(origin, key, None, state[0], (interval, level))
-        self.live = None if self.copy else (state[0], model)
-        return verdict
+    def _known_mode(self) -> str:
+        return PYTHON
 
 
 class Simulator(Stepwise):
@@ -131,13 +43,16 @@ class Simulator(Stepwise):
     It gives all that a `Stepwise` gives, at the speed of Python, so its default sizes are smaller. Before its first
     use it is run on a few schedules, alone and side by side, and refused if the two differ.
 
+    An instance remembers the beginnings of schedules that it has simulated, in about 160 MB at most, where that is
+    faster than simulating them again.
+
     Parameters
     ----------
     make : callable
         `make(rng)` gives a fresh object at the start of the horizon. Whatever is random must come from `rng`.
     advance : callable
         `advance(it, interval, level)` runs one interval on the object. It returns 0, or k if the k-th of
-        `constraints` (counted from 1) is violated.
+        `constraints` (counted from 1) is violated. False counts as 0, and True as 1.
     intervals : int
         The length of a schedule.
     levels : int or sequence of int
@@ -147,6 +62,11 @@ class Simulator(Stepwise):
     copy : callable or "replay", optional
         How to branch. By default the object is deep-copied, or replayed if that fails. A function `copy(it)` of your
         own can be much faster. "replay" makes a fresh object and runs it from the start, and copies nothing.
+    save, restore : callable, optional
+        In place of `copy`, for a model that cannot be copied, such as an FMU. `save(it)` returns its state, and
+        `restore(it, saved)` puts the same object back into that state, as often as needed.
+    on_failure : {"raise", "infeasible"}
+        What an exception in `advance` does. With "infeasible" it violates a further constraint, called "failure".
     key : callable, optional
         `key(it)` gives all the numbers on which the object's future depends, with or without names. With it,
         `state_graph` and `solvers.exact` apply, and `explain` shows these numbers.
@@ -172,95 +92,186 @@ class Simulator(Stepwise):
 
     def __init__(
         self,
-        make: Callable[[np.random.Generator], Model],
-        advance: Callable[[Model, int, int], int],
+        make: Callable[[np.random.Generator], It],
+        advance: Callable[[It, int, int], int],
         *,
         intervals: int,
         levels: int | Sequence[int] | np.ndarray,
         constraints: Sequence[str] = ("constraint",),
-        copy: Callable[[Model], Model] | Literal["replay"] | None = None,
-        key: Callable[[Model], Key] | None = None,
+        copy: Callable[[It], It] | Literal["replay"] | None = None,
+        save: Callable[[It], Any] | None = None,
+        restore: Callable[[It, Any], object] | None = None,
+        on_failure: str = "raise",
+        key: Callable[[It], Key] | None = None,
         power_kw: ArrayLike | None = None,
         interval_minutes: float | None = None,
         start: str | datetime.date | None = None,
     ) -> None:
         self._declare(intervals, levels, constraints, power_kw, interval_minutes, start)
-        for name, given in {"make": make, "advance": advance, "key": key or make}.items():
-            if not callable(given):
-                raise ValueError(f"{name} must be a function, got {given!r}")
-        if not (copy in (None, "replay") or callable(copy)):
-            raise ValueError(f'copy must be a function or "replay", got {copy!r}')
-        self._stepper, self.data = _Stepper(make, advance, key), as_record(None)
-        self._draw = lambda rng: {}  # every instance has a generator of its own
+        _check_functions(make=make, advance=advance)
+        optional = {"key": key, "save": save, "restore": restore}
+        _check_functions(**{name: given for name, given in optional.items() if given is not None})
+        _check_branching(copy, save, restore)
+        own_constraints = len(self.constraints)
+        failure = None
+        if one_of("on_failure", on_failure, ("raise", "infeasible")) == "infeasible":
+            name = f"{_FAILURE}_" if _FAILURE in self.constraints else _FAILURE
+            self.constraints += (name,)
+            failure = len(self.constraints)
+        own_copy = copy if callable(copy) else None
+        model = Model(make, advance, key, own_copy, save, restore, own_constraints, failure)
+
+        self.data = as_record(None)
+        self._draw = _no_named_parts
         self.initial_state, _ = next(self.draws(0, [0]))
-        model = self._stepper.fresh(self.initial_state[0].origin)
-        self.state_names = tuple(self._stepper.named_key(model))
-        self._stepper.copy = copy if callable(copy) else None if copy or not _can_be_copied(model) else copying.deepcopy
-        self.compiler = StepCompiler(self._stepper, 1, self.data, len(self.constraints), self._audit, compilable=False)
-        self.compiler.checked_step(self.initial_state.copy(), 0, 0, self.data, strict=True)
+        leave_simulation()
+        it = model.fresh(self._start.origin)
+        self.state_names = model.key_names(it)
+        if copy is None and save is None and _can_be_copied(it):
+            model = dataclasses.replace(model, copy=copying.deepcopy)
+        if own_copy or save:
+            it = model.resume(it, model.snapshot(it))
+        model.run_until_violation(it, [0])  # so that a plain mistake shows at once
 
-    def _audit(self) -> None:
-        fixed = self.instance()
+        self._stepper = Stepper(model)
+        self.compiler = _PlainLoops(self._stepper, 1, self.data, len(self.constraints), self._audit)
 
-        def run_alone(levels: list[int]) -> int:
-            return min(int(fixed._feasible_intervals(np.array([levels]))[0]), len(levels))
-
-        difference = find_difference(fixed, take_steps(fixed), run_alone)
-        if difference:
-            raise ValueError(_IMPURE.format(difference))
-        for doubt in self._stepper.doubts(self.initial_state[0].origin, int(self.space.counts[0]) - 1):
-            warnings.warn(f"the simulator's results may be wrong: {doubt}", stacklevel=2)
+    @property
+    def _start(self) -> Start:
+        return self.initial_state[0]
 
     def draw(self, rng: np.random.Generator) -> tuple[np.ndarray, Record]:
         """Initial state and data of one instance."""
-        return _as_state(_Moment(rng.bit_generator.state)) if self._draw else self.initial_state.copy(), self.data
+        if self._draw is None:
+            return self.initial_state.copy(), self.data
+        return np.array([Start(rng.bit_generator.state)], object), self.data
+
+    def simulate(self, schedule: ArrayLike, *, seed: int = 0, instance: int = 0) -> Any:
+        """Your object after a schedule, or after its first violation, to read fuel, reward or power from.
+
+        Each call on the simulator makes a fresh object and runs it. For many schedules, call it on one
+        `simulator.instance()`, which can go on from what it has simulated before.
+
+        Parameters
+        ----------
+        schedule : array (intervals,)
+            The level of each interval.
+        seed, instance : int
+            They fix the problem's random parts.
+
+        Returns
+        -------
+        object
+            It is yours to keep, unless `make` returns the same object every time.
+
+        Examples
+        --------
+        >>> import landscape
+        >>> def advance(taken, interval, level):
+        ...     taken.append(level)
+        ...     return sum(taken) > 3
+        >>> landscape.Simulator(lambda rng: [], advance, intervals=4, levels=3).simulate([1, 2, 1, 0])
+        [1, 2, 1]
+        """
+        checked = self.space.check(schedule, "schedule")
+        if checked.ndim != 1:
+            raise ValueError(f"simulate takes one schedule, got shape {checked.shape}")
+        levels = checked.tolist()
+        is_fixed = self._draw is None
+        if is_fixed and self._stepper.model.copy is not None:
+            simulation = self._simulation_for_runs()
+            if simulation.strategy.remembers_steps:
+                return simulation.borrow(simulation.end_of(levels))
+            it = simulation.borrow(self._start)
+            simulation.model.run_until_violation(it, levels)
+            return it
+        it, _ = self._stepper.run_alone(self.instance(seed, instance)._start, levels)
+        return it
+
+    def _fastest_strategy(self) -> Strategy:
+        """The strategy that the timings favour, which are taken once."""
+        stepper = self._stepper
+        if stepper.fastest_strategy is None:
+            leave_simulation()
+            costs = measure_costs(stepper.model, self._start.origin, self.space.counts)
+            stepper.fastest_strategy = choose_strategy(costs, self.intervals, stepper.model.restore is not None)
+        return stepper.fastest_strategy
+
+    def _audit(self) -> None:
+        snapshots_are_trusted = audit_simulator(self.instance(), self._stepper)
+        fastest = self._fastest_strategy()
+        self._stepper.strategy = fastest if snapshots_are_trusted else Strategy(fastest.remembers_steps)
+
+    def _simulation_for_runs(self) -> Simulation:
+        """This instance's simulation, for running whole schedules. It remembers nothing unless the audit passes."""
+        try:
+            if self._fastest_strategy().speeds_up_runs:
+                self.compiler.prepare()
+        except ValueError:
+            # A whole schedule on a fresh object needs no audit, and may avoid the levels at which advance raises.
+            self._stepper.fastest_strategy = Strategy()
+        return self._stepper.simulation(self._start)
 
     def _feasible_intervals(self, schedules: np.ndarray) -> np.ndarray:
-        stepper, passed = self._stepper, np.full(len(schedules), self.intervals)
-        for row, schedule in enumerate(schedules.tolist()):
-            model = stepper.fresh(self.initial_state[0].origin)
-            for interval, level in enumerate(schedule):
-                try:
-                    verdict = stepper.advance(model, interval, level)
-                except Exception as error:
-                    raise ValueError(f"advance raised {error!r} after the levels {schedule[: interval + 1]}") from error
-                if checked_verdict(verdict, len(self.constraints)):
-                    passed[row] = interval
-                    break
-            else:
-                stepper.key_after(model, 0)
-        return passed
+        simulation = self._simulation_for_runs()
+        return np.array([simulation.feasible_intervals(levels) for levels in schedules.tolist()], float)
 
     def _states_along(self, schedules: np.ndarray) -> np.ndarray:
         if not self.state_names:
-            raise ValueError("the states of a Simulator are the numbers of its key; pass key=")
-        states = np.empty((len(self.state_names), len(schedules), self.intervals + 1))
-        for row, schedule in enumerate(schedules.tolist()):
-            model = self._stepper.fresh(self.initial_state[0].origin)
-            states[:, row, 0] = self._stepper.key_after(model, 1)
-            for interval, level in enumerate(schedule):
-                self._stepper.advance(model, interval, level)
-                states[:, row, interval + 1] = self._stepper.key_after(model, 1)
+            raise ValueError("the states of a Simulator are the numbers of its key; pass key=, or use simulate")
+        simulation = self._simulation_for_runs()
+        states = np.full((len(self.state_names), len(schedules), self.intervals + 1), np.nan)
+        for row, levels in enumerate(schedules.tolist()):
+            moments = [self._start, *simulation.follow(levels)]
+            states[:, row, : len(moments)] = self._keys(moments).T
         return states
 
     def state_keys(self, states: np.ndarray) -> np.ndarray:
         """What `key` gave for states (count, 1); without a key, no numbers."""
-        stepper = self._stepper
-        keys = [
-            tuple(stepper.named_key(stepper.fresh(moment.origin)).values()) if moment.key is None else moment.key
-            for moment in states[:, 0]
-        ]
-        if {len(key) for key in keys} - {len(self.state_names)}:
-            raise ValueError(f"key must always return {len(self.state_names)} numbers, as it does at the start")
-        return np.array(keys, float).reshape(len(states), len(self.state_names))
+        return self._keys(states[:, 0].tolist())
+
+    def _keys(self, moments: list[Moment]) -> np.ndarray:
+        """An array (moment, entry), with NaN after a failure."""
+        size = len(self.state_names)
+        if size == 0:
+            return np.empty((len(moments), 0))
+        keys = []
+        for moment in moments:
+            key = self._stepper.simulation(moment).start_key() if isinstance(moment, Start) else moment.key
+            if key is None:
+                key = (math.nan,) * size
+            if len(key) != size:
+                raise ValueError(f"key must always return {size} numbers, as it does at the start")
+            keys.append(key)
+        return np.array(keys, float).reshape(len(moments), size)
 
     def _shown(self, states: np.ndarray) -> np.ndarray:
         return self.state_keys(states)
 
 
-def _can_be_copied(model: object) -> bool:
+def _no_named_parts(rng: np.random.Generator) -> dict[str, object]:
+    """A simulator always counts as having random parts, since `make` gets a generator."""
+    return {}
+
+
+def _check_functions(**functions: object) -> None:
+    for name, given in functions.items():
+        if not callable(given):
+            raise ValueError(f"{name} must be a function, got {given!r}")
+
+
+def _check_branching(copy: object, save: object, restore: object) -> None:
+    if copy not in (None, "replay") and not callable(copy):
+        raise ValueError(f'copy must be a function or "replay", got {copy!r}')
+    if (save is None) != (restore is None):
+        raise ValueError("save and restore go together: save(it) returns a state, and restore(it, saved) sets it")
+    if save is not None and copy is not None:
+        raise ValueError("pass either copy, or save and restore, not both")
+
+
+def _can_be_copied(it: object) -> bool:
     try:
-        copying.deepcopy(model)
+        copying.deepcopy(it)
     except Exception:  # locks, sockets and handles of compiled libraries each refuse in their own way
         return False
     return True
