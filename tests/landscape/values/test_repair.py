@@ -8,7 +8,7 @@ from scipy import stats
 import landscape
 import models
 from landscape.api.walks import trace
-from landscape.values.repair import count_kept, repair_feasibility
+from landscape.values.repair import count_in_python, repair_feasibility
 from tests import reference
 
 
@@ -22,7 +22,8 @@ def literal_repair(plant, schedule):
     return kept / len(schedule)
 
 
-@settings(max_examples=25)
+@pytest.mark.filterwarnings("error:value=.repair")
+@settings(max_examples=40)
 @given(reference.plants(most_intervals=14))
 def test_both_loops_repair_as_the_definition_says(keywords):
     plant = models.CHP(**keywords)
@@ -30,9 +31,7 @@ def test_both_loops_repair_as_the_definition_says(keywords):
     found, some = repair_feasibility(plant, schedules), schedules[-20:]
     assert found[-20:].tolist() == [literal_repair(plant, schedule) for schedule in some]
     np.testing.assert_array_equal(found == 1, plant(schedules) == 1)
-    plain = plant.compiler._loop(count_kept, "python")
-    plain(some, plant.initial_state, plant.data, plant.space.counts, kept := np.empty(len(some)))
-    np.testing.assert_array_equal(kept / plant.intervals, found[-20:])
+    assert [count_in_python(plant, schedule)[0] / plant.intervals for schedule in some] == found[-20:].tolist()
 
 
 def test_a_simulator_is_repaired_by_hand():
