@@ -56,10 +56,16 @@ def _of_one_walk(costs: np.ndarray, violation: np.ndarray) -> dict[str, object]:
 
 
 def problem_columns(problem: Problem) -> Columns:
-    """What a cube records of the problem itself: the objectives' names, and how the constraints were read."""
-    columns: Columns = {}
+    """What a cube of walks records of the problem itself: its `constraint_record`, and the objectives' names."""
+    columns = constraint_record(problem)
     if problem.objectives:
         columns["objective_name"] = ("objective_name",), np.array(problem.objectives)
+    return columns
+
+
+def constraint_record(problem: Problem) -> Columns:
+    """The tolerance of the equalities, and whether the constraints were scaled, as far as either applies."""
+    columns: Columns = {}
     if problem.equality_tolerance is not None:
         columns["equality_tolerance"] = (), np.asarray(problem.equality_tolerance)
     if problem.constraint_scales is not None:
