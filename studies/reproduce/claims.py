@@ -8,7 +8,7 @@ import math
 import numpy as np
 import xarray as xr
 
-from studies.reproduce.verdicts import Finding, bootstrap
+from studies.reproduce.verdicts import Finding, bootstrap, mean_effect
 
 NOTABLE_CHANGE = 0.1  # what "barely matters" stays under, and what "changes the picture" passes
 JUMP = "Diversity jumps between 2 and 3 minutes"
@@ -32,7 +32,10 @@ def _trend(claim: str, symbol: str, values: xr.DataArray, dim: str, **region: fl
         return _mean(rows[-1]) - _mean(rows[0])
 
     measure = f"mean {symbol} at {coordinate[-1]:g} {dim} minus that at {coordinate[0]:g}"
-    return Finding(claim, measure, *bootstrap(change, data), **region)
+    pairs = data[-1] - data[0]
+    # Where walks lack a value, the two means are over different walks, and their difference is no mean of pairs.
+    effect = bootstrap(change, data) if np.isnan(pairs).any() else mean_effect(pairs)
+    return Finding(claim, measure, *effect, **region)
 
 
 def length_grows(cube: xr.Dataset) -> Finding:

@@ -74,7 +74,7 @@ def claims_map(section: Section) -> None:
     )
     section.smaller("200 walks and 12 runs in a cell, not 1000 and 50")
     if section.size == "default":
-        section.notes.append("Backtracks are skewed, so intervals from 12 runs cover somewhat less often than 95%.")
+        section.notes.append("Backtracks are skewed, so intervals from 12 runs may cover less often than 95%.")
     _draw_map(section, verdicts)
     section.file("claims_map", verdicts)
     caption = "On how many plants each claim holds; claims_map.csv has every effect."

@@ -10,7 +10,7 @@ from studies.commands.inputs.study import STUDY_NAME, Study, read_study, write_s
 from studies.commands.outputs.files import refuse_to_overwrite
 from studies.commands.outputs.tables import write_csv
 from studies.commands.outputs.terminal import print_table
-from studies.reproduce import claims_map, colony, feasible, landscapes, link, rivals
+from studies.reproduce import claims_map, colony, feasible, guidance, landscapes, link, rivals
 from studies.reproduce.report import claims_table, write_report
 from studies.reproduce.section import SIZES, Section
 
@@ -36,6 +36,7 @@ _IN_ORDER: list[Callable[[Section], None]] = [
     feasible.share,
     link.link,
     link.hardness,
+    guidance.guidance,
 ]
 STUDIES = {study.__name__: study for study in _IN_ORDER}
 # The paper's other names for parts of a study.

@@ -12,6 +12,7 @@ import pandas as pd
 import xarray as xr
 
 import landscape
+from landscape.cubes.summary import summary_rows
 from landscape.support.progress import progress_bar
 from studies.commands.inputs.placement import Placement
 from studies.commands.outputs import figures
@@ -78,7 +79,8 @@ class Section:
     ) -> xr.Dataset:
         """A sweep in both regimes, unless the grid names its own, with its summary beside the cube."""
         cube = self.stored(name, landscape.sweep, factory, {"regime": REGIMES, **grid}, **settings)
-        write_csv(landscape.summarize(cube), self.placement.out / "cubes" / name / "summary.csv")
+        summary, _ = summary_rows(cube)
+        write_csv(summary, self.placement.out / "cubes" / name / "summary.csv")
         return cube
 
     def add_figure(self, name: str, caption: str) -> Path:

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from landscape.cubes.intervals import FEWEST_RELIABLE, mean_interval, moments_of
+
 RESAMPLES = 1000
-FEWEST_REPLICATES = 10  # below this, a bootstrap interval is far too narrow
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,15 @@ class Finding:
     def needs(self) -> str:
         """The condition on the effect, as text."""
         return f"> {self.above:g}" if self.below == math.inf else f"< {self.below:g}"
+
+
+def mean_effect(values: np.ndarray) -> tuple[float, float, float]:
+    """The mean and its 95% interval, which allows for skew. It is NaN if the values are few or all equal."""
+    sample = moments_of(values)
+    if sample.rough:
+        return float(sample.mean), math.nan, math.nan
+    lower, upper = mean_interval(sample, 0.95)
+    return float(sample.mean), float(lower), float(upper)
 
 
 def _tail_share(count: int) -> float:
@@ -70,7 +80,7 @@ def bootstrap(statistic: Callable[..., Any], *samples: np.ndarray) -> tuple[floa
     if not math.isfinite(effect):
         return math.nan, math.nan, math.nan
     defined = resampled[np.isfinite(resampled)]
-    if count < FEWEST_REPLICATES or defined.size < 0.975 * RESAMPLES or np.ptp(defined) == 0:
+    if count < FEWEST_RELIABLE or defined.size < 0.975 * RESAMPLES or np.ptp(defined) == 0:
         return effect, math.nan, math.nan
     tail = _tail_share(count)
     lower, upper = np.quantile(defined, [tail, 1 - tail])
