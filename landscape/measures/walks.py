@@ -25,7 +25,7 @@ from landscape.support.limits import check_memory, limited
 from landscape.values.of_schedules import FeasibilityFunction
 from landscape.walks.loop import Walks, run_walks
 from landscape.walks.neighbours import OwnMove
-from landscape.walks.settings import SWEEPABLE, Metric, Metrics, WalkSettings  # noqa: F401
+from landscape.walks.settings import Metric, Metrics, WalkSettings
 from landscape.walks.walker import Walker
 
 EXTRA_METRICS = ("fitness_distance_correlation", "feasible_neighbours")

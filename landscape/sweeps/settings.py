@@ -96,9 +96,3 @@ def takes_settings(
         return function
 
     return spell_out
-
-
-from typing import TypedDict  # noqa: E402
-
-Keywords = CompareKeywords = TuneKeywords = TypedDict("Keywords", {})
-naming_keywords = takes_settings()
