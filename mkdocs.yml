@@ -50,6 +50,7 @@ nav:
   - Reading the results:
       - Metrics: metrics.md
       - Walks: walks.md
+      - Feasibility functions: feasibility-functions.md
       - The feasible set: feasible-set.md
       - Optima networks: optima-networks.md
       - Solvers and hardness: solvers.md

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from studies.benchmarks import ants, dynamic_program, metrics, timing, walks
+from studies.benchmarks import ants, dynamic_program, metrics, numpy_walks, timing
 from studies.reproduce import scenarios
 from tests import reference
 
@@ -12,7 +12,7 @@ from tests import reference
 def test_numpy_plant(regime):
     plant = scenarios.plant(regime, initial_temperature=57)
     schedules = np.random.default_rng(0).integers(3, size=(300, 32)).repeat(3, axis=1)
-    np.testing.assert_array_equal(walks.numpy_feasibility(plant, np.full(300, 57.0), schedules), plant(schedules))
+    np.testing.assert_array_equal(numpy_walks.feasibility(plant, np.full(300, 57.0), schedules), plant(schedules))
 
 
 def test_numpy_curves():
