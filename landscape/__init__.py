@@ -1,6 +1,7 @@
 """Measure how hard it is to find feasible solutions of a constrained problem."""
 
 from landscape import plots, solvers
+from landscape.api.features import features
 from landscape.api.networks import optima_network
 from landscape.api.points import analyze_points
 from landscape.api.share import feasible_share
@@ -75,6 +76,7 @@ __all__ = [
     "entropy",
     "feasibility_ratio",
     "feasible_share",
+    "features",
     "first_entropic_measure",
     "fitness_distance_correlation",
     "fitness_violation_correlation",
