@@ -5,11 +5,13 @@ import xarray as xr
 
 from landscape.cubes.assemble import assemble, attributes
 from landscape.cubes.share_caveats import share_caveats
+from landscape.feasible.function_sample import feasible_points
 from landscape.feasible.graph import sample_keys
 from landscape.feasible.uniform import uniform_sampler
-from landscape.measures.share import ShareMeasure, share_measure
-from landscape.problems.adapters import as_problem, as_stepwise
+from landscape.measures.share import ShareMeasure, refuse_evaluations, share_measure
+from landscape.problems.adapters import as_problem
 from landscape.problems.protocols import parameters_of
+from landscape.problems.stepwise import Stepwise
 from landscape.sweeps.factories import name_of
 from landscape.sweeps.run import run_measure
 
@@ -22,13 +24,15 @@ def feasible_share(
     particles: int | None = None,
     populations: int | None = None,
     max_states: int | None = None,
+    evaluations: int | None = None,
     workers: int | None = None,
 ) -> xr.Dataset:
-    """The share of all solutions that is feasible, and where and why the other schedules end.
+    """The share of all solutions that is feasible, however small, and where and why the other schedules end.
 
     For a stepwise problem it is counted exactly on the `state_graph` where that is cheap. Elsewhere it is estimated
-    by stratified sampling (Chen, 1992), however small it is, and a warning says if the estimate may be unsure. For a
-    function with a violation it is the share among uniform points, with a Clopper–Pearson interval.
+    in two independent ways: by guided sampling, and by populations of stratified samples (Chen, 1992). For a function
+    with a violation it is counted in a small space, taken from uniform points if enough of them are feasible, and
+    otherwise estimated by multilevel splitting. A warning says if an estimate may be unsure.
 
     Parameters
     ----------
@@ -37,10 +41,13 @@ def feasible_share(
         They fix the problem's random parts; `seed` also fixes an estimate.
     particles, populations : int, optional
         The size and number of the independent populations of an estimate: for a compiled step 4 of 2048 by default,
-        and of 4096 beyond 200 intervals.
-        For a function, their product is the number of points.
+        and of 4096 beyond 200 intervals. Their product is the number of guided schedules or, for a function, of
+        uniform points.
     max_states : int, optional
-        Count on a graph of up to this many states, even if that takes long. 0 always estimates.
+        Count on a graph of up to this many states, or a function's space of up to this many points, even if that
+        takes long. 0 always estimates.
+    evaluations : int, optional
+        For a function: the most evaluations in all. By default 256 times `particles` × `populations`.
     workers : int, optional
         Cores to use; all by default. It never changes the result.
 
@@ -49,8 +56,12 @@ def feasible_share(
     xarray.Dataset
         `log10_share` with its 95% interval `log10_share_ci`; the attribute `status` starts with "exact" or
         "estimated". The share is −inf if it is proved that nothing is feasible, and NaN if an estimate found
-        nothing. A stepwise problem also has `log10_count` and, by interval, `survival`, `dead_end_rate`,
-        `violations` and, if exact, `flexibility`.
+        nothing. A stepwise problem also has:
+
+        - `log10_count` and, by interval, `survival`, `dead_end_rate` and `violations`.
+        - `flexibility` (interval, level): the share of the feasible schedules that make each choice, and
+          `flexibility_error`, the half-width of its 95% interval. A simulator needs a `key` for them.
+        - `effective_share`, if they are estimated: near 1 where guided sampling is as good as uniform sampling.
 
     Examples
     --------
@@ -60,26 +71,37 @@ def feasible_share(
     exact -3.593
     """
     checked = as_problem(problem)
-    measure = share_measure(checked, seed, instance, particles, populations, max_states)
-    populations_used = measure.populations if isinstance(measure, ShareMeasure) else measure.count
-    given = {"seed": seed, "instance": instance, "particles": measure.particles, "populations": populations_used}
-    if isinstance(measure, ShareMeasure):  # the graph is tried first, so that an estimate can use all workers
-        if max_states != 0 and (graph := measure.graph()):
+    measure = share_measure(checked, seed, instance, particles, populations, max_states, evaluations)
+    settings = {"seed": seed, "instance": instance, "particles": measure.particles, "populations": measure.populations}
+    if isinstance(measure, ShareMeasure):
+        graph = measure.graph()  # tried first, so that an estimate can then use all workers
+        if graph is not None:
             found = assemble({}, {(): measure.finish(measure.counted(graph))}, {})
-            return found.assign_attrs(attributes(name_of(problem), parameters_of(problem), given) | {"status": "exact"})
+            return found.assign_attrs(attributes(name_of(problem), parameters_of(problem), settings), status="exact")
         measure = share_measure(checked, seed, instance, particles, populations, max_states=0)
-    found = run_measure(problem, measure, given, workers)
-    return found.assign_attrs(status="; ".join(["estimated", *share_caveats(found)]))
+    else:
+        settings["evaluations"] = measure.evaluations
+    found = run_measure(problem, measure, settings, workers)
+    how = "exact" if found["share_is_exact"] else "estimated"
+    return found.assign_attrs(status="; ".join([how, *share_caveats(found)]))
 
 
 def feasible_sample(
-    problem: object, count: int, *, seed: int = 0, instance: int = 0, max_states: int | None = None
+    problem: object,
+    count: int,
+    *,
+    seed: int = 0,
+    instance: int = 0,
+    max_states: int | None = None,
+    evaluations: int | None = None,
 ) -> np.ndarray:
     """Solutions drawn uniformly from the feasible ones, however rare those are.
 
     A stepwise problem's schedules come from its `state_graph` where that is cheap, and are then exactly uniform.
     Elsewhere they come from guided sampling with rejection, and a warning says if they may not be uniform. Either way
     they are independent of each other, and each is feasible by the problem's own step.
+
+    A function's points come from the same search as its `feasible_share`.
 
     Parameters
     ----------
@@ -90,7 +112,10 @@ def feasible_sample(
         They fix the problem's random parts, as in `problem(schedules, seed=seed, instance=instance)`; `seed` also
         fixes the sample.
     max_states : int, optional
-        Draw from a graph of up to this many states, even if that takes long. 0 switches the graph off.
+        For a stepwise problem: draw from a graph of up to this many states, even if that takes long. 0 switches the
+        graph off.
+    evaluations : int, optional
+        For a function: the most evaluations of the search.
 
     Returns
     -------
@@ -110,6 +135,10 @@ def feasible_sample(
     >>> print(schedules.shape, plant(schedules).min())
     (100, 24) 1.0
     """
-    fixed = as_stepwise(as_problem(problem), "a feasible sample").instance(seed, instance)
+    checked = as_problem(problem)
+    if not isinstance(checked, Stepwise):
+        return feasible_points(checked, count, seed, evaluations)
+    refuse_evaluations(evaluations)
+    fixed = checked.instance(seed, instance)
     keys = sample_keys(count, fixed.intervals, seed)
     return uniform_sampler(fixed, seed, max_states).sample_with(keys).astype(np.int64)

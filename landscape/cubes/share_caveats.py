@@ -3,6 +3,7 @@
 import numpy as np
 import xarray as xr
 
+from landscape.cubes.function_share_caveats import function_share_caveats
 from landscape.cubes.wording import in_cells
 from landscape.feasible.uniform import LOW_EFFECTIVE_SHARE
 
@@ -26,8 +27,6 @@ def _weaknesses(cube: xr.Dataset) -> dict[str, xr.DataArray]:
     coarse = ~is_guided & (diagnostic("share_resolution") < FEWEST_PARTS) & (share < PLAINLY_SEEN)
     return {
         "every population died out, which is no proof that nothing is feasible": died_out,
-        "no point drawn was feasible, so only the upper end of its interval is known": share.isnull()
-        & cube["log10_share_ci"].sel(ci_bound="upper").notnull(),
         f"the effective share of the guided schedules is below {LOW_EFFECTIVE_SHARE:.0%}, so it and the flexibility "
         "map may be off by more than their intervals": poorly_guided,
         "the populations found more than the guided schedules, so these and the flexibility map miss a part of the "
@@ -42,8 +41,9 @@ def share_caveats(cube: xr.Dataset) -> list[str]:
     """A sentence for each weakness, with its remedy."""
     if "log10_share" not in cube:
         return []
-    return [
+    of_stepwise_problems = [
         f"the feasible share is unsure{in_cells(cells)}: {weakness}; use more particles"
         for weakness, cells in _weaknesses(cube).items()
         if cells.any()
     ]
+    return of_stepwise_problems + function_share_caveats(cube)

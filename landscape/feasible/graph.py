@@ -113,7 +113,6 @@ class StateGraph:
         self.edges = layers.edges  # for each interval, as `layers` describes them
         self.sizes = [*map(len, layers.edges), layers.final_states]  # the states before each interval, and at the end
         self.states = sum(self.sizes)
-        self._edges = self.edges
 
     def __repr__(self) -> str:
         return f"StateGraph({self.states:,} states, log10_count={self.log10_count:.6g})"
@@ -221,7 +220,9 @@ class StateGraph:
             before, after = log_completions[interval : interval + 2]
             schedules[:, interval] = _descend(edges, before, after, keys, interval, states)
         if (partial_feasibility(self.problem, schedules) < 1).any():
-            raise ValueError("a schedule of the state graph is infeasible when run alone, so the step or key is faulty")
+            raise ValueError(
+                "a schedule of the state graph is infeasible when run alone, so the step, advance or key is faulty"
+            )
         return schedules
 
 

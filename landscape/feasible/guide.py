@@ -28,6 +28,7 @@ from landscape.support.streams import Purpose, generator, stream_keys
 
 _UNGUIDED_CHOICES = 0.02  # in a whole schedule, on average; they find what the guide takes for impossible
 _GOOD_ENOUGH = 0.93  # an effective share at which no finer guide is tried
+_CHEAP_LAYERS = 128  # of the coarsest size; a guide with as many nodes in all is cheap
 _MOST_GUIDE_BYTES = 250 * 10**6
 _BATCH_BYTES = 30 * 10**6
 _LARGEST_BATCH = 2048  # so that a layer's children stay in the processor's cache
@@ -243,7 +244,9 @@ def _affordable_sizes(problem: Stepwise) -> list[int]:
         return [1]
     bytes_a_node = 80 + 16 * problem.initial_state.size
     most = max(_MOST_GUIDE_BYTES // (bytes_a_node * problem.intervals), 8)
-    return [size for size in sizes if size <= most] or [most]
+    # Over a short horizon a fine guide costs little, so the coarser ones are left out.
+    first = max([sizes[0]] + [size for size in sizes if size * problem.intervals <= sizes[0] * _CHEAP_LAYERS])
+    return [size for size in sizes if first <= size <= most] or [min(first, most)]
 
 
 def tested_guide(problem: Stepwise, starts: np.ndarray, seed: int) -> TestedGuide:

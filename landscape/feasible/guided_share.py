@@ -12,13 +12,15 @@ from landscape.support.jit import kernel
 from landscape.support.streams import Purpose, stream_keys
 
 _NORMAL_95 = 1.96
+_LOST_BELOW = 0.1  # of the mean weight
 
 
 class GuidedShare(NamedTuple):
     """All NaN, with an effective share of 0, if no schedule was feasible."""
 
     log_share: float
-    margin: float  # the half-width of the 95% interval of `log_share`
+    lower: float  # of its 95% interval
+    upper: float
     effective_share: float
     flexibility: np.ndarray  # (interval, level)
     flexibility_error: np.ndarray  # the half-width of its 95% interval
@@ -61,16 +63,22 @@ class _ChoiceTally:
         return shares, np.minimum(_NORMAL_95 * np.sqrt(np.maximum(variances, 0)) + unseen, 1)
 
 
-def _margin(log_weights: np.ndarray) -> float:
-    """The half-width of the 95% interval for the logarithm of the mean weight.
+def _log_mean_weight(log_weights: np.ndarray) -> tuple[float, float, float]:
+    """The logarithm of the mean weight, and the ends of its 95% interval.
 
-    Weights are skewed, so the normal interval alone would often end too low. It is widened by what one more schedule
-    as heavy as the heaviest would add, and by a part so rare that no schedule may have met it (the rule of three).
+    Weights are skewed, so the normal interval is widened by what one more schedule as heavy as the heaviest would add,
+    and by a part so rare that no schedule may have met it (the rule of three).
+
+    A guide that takes dead ends for ways on also takes ways on for dead ends, which no spread of the weights shows.
+    So the upper end allows for a part as large as that of the schedules which were led astray.
     """
     count = log_weights.size
-    parts = np.exp(log_weights - log_sum(log_weights))
-    relative_error = parts.std(ddof=1) * math.sqrt(count)
-    return float(_NORMAL_95 * relative_error + parts.max() + 3 / count)
+    log_mean = log_sum(log_weights) - math.log(count)
+    relative = np.exp(log_weights - log_mean)
+    margin = (_NORMAL_95 * relative.std(ddof=1) * math.sqrt(count) + relative.max() + 3) / count
+    led_astray = np.mean(relative < _LOST_BELOW)
+    upper = log_mean + margin - math.log(1 - led_astray)
+    return min(log_mean, 0.0), min(log_mean - margin, 0.0), min(upper, 0.0)
 
 
 def guided_share(problem: Stepwise, count: int, seed: int) -> GuidedShare:
@@ -88,6 +96,5 @@ def guided_share(problem: Stepwise, count: int, seed: int) -> GuidedShare:
 
     if log_weights.max() == -np.inf:
         unknown = np.full_like(tally.sums, np.nan)
-        return GuidedShare(np.nan, np.nan, 0.0, unknown, unknown.copy())
-    log_share = min(log_sum(log_weights) - math.log(count), 0.0)
-    return GuidedShare(log_share, _margin(log_weights), effective_share(log_weights), *tally.shares_and_errors())
+        return GuidedShare(np.nan, np.nan, np.nan, 0.0, unknown, unknown.copy())
+    return GuidedShare(*_log_mean_weight(log_weights), effective_share(log_weights), *tally.shares_and_errors())

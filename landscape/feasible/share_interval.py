@@ -65,11 +65,10 @@ def combined_estimate(guided: Estimate, effective_share: float, logs: np.ndarray
     Both routes are unbiased, and go wrong by missing a part of the feasible set, so by being too low. Populations
     below a guided estimate therefore mean little, while populations above it may have found what the guide missed.
     """
-    strict = estimate_of_populations(logs, particles, _BEYOND_DOUBT)
-    agree = strict.lower <= guided.upper and guided.lower <= strict.upper
-    if agree and strict.upper - strict.lower < guided.upper - guided.lower:  # they held nearly every state
-        return strict
     by_populations = estimate_of_populations(logs, particles)
+    left_nothing_to_chance = np.allclose(logs, logs[0], rtol=0, atol=1e-9)
+    if left_nothing_to_chance and guided.lower <= by_populations.upper:
+        return by_populations
     if effective_share < LOW_EFFECTIVE_SHARE:
         value = guided.value if np.isnan(by_populations.value) else by_populations.value
         return _spanning(value, guided, by_populations)

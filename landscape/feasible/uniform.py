@@ -105,7 +105,7 @@ class GuidedSampler:
         if accepted.missing.size:
             raise _none_found()
         if (partial_feasibility(problem, accepted.schedules) < 1).any():
-            raise ValueError("a guided schedule is infeasible when run alone, so the step is faulty")
+            raise ValueError("a guided schedule is infeasible when run alone, so the step, or advance, is faulty")
         return accepted.schedules
 
 

@@ -19,8 +19,8 @@ from landscape.feasible.share_interval import (
     estimate_of_populations,
 )
 from landscape.feasible.trials import MOST_LEVELS
+from landscape.measures.function_share import FunctionShareMeasure
 from landscape.measures.measure import Cost, Measure
-from landscape.measures.sampled_share import SampledShareMeasure
 from landscape.problems.adapters import AnyProblem
 from landscape.problems.budgets import state_budget
 from landscape.problems.stepwise import Stepwise
@@ -28,7 +28,7 @@ from landscape.support.checks import whole
 from landscape.support.limits import check_memory, limited
 from landscape.support.streams import Purpose, check_seed, stream_keys
 
-SHARE_OPTIONS = ("particles", "populations", "max_states")
+SHARE_OPTIONS = ("particles", "populations", "max_states", "evaluations")
 _DECADE = math.log(10)
 _MAP_DIMS = ("interval", "level")
 
@@ -111,11 +111,11 @@ class ShareMeasure(Measure):
 
     def _guided_columns(self, runs_here: bool) -> Columns:
         """One row from the chunk in which guided sampling runs, and none from the others."""
-        summaries = np.empty((0, 3))
+        summaries = np.empty((0, 4))
         maps = np.empty((0, 2, self.problem.intervals, self.problem.space.counts.max()))
         if runs_here:
             found = guided_share(self.problem, self.guided_schedules, self.seed)
-            summaries = np.array([[found.log_share, found.margin, found.effective_share]])
+            summaries = np.array([[found.log_share, found.lower, found.upper, found.effective_share]])
             maps = np.array([[found.flexibility, found.flexibility_error]])
         return {"guided": (("row", "summary"), summaries), "maps": (("row", "map", *_MAP_DIMS), maps)}
 
@@ -136,8 +136,8 @@ class ShareMeasure(Measure):
         if "guided" not in columns:
             return estimate_of_populations(logs, self.particles), diagnostics
 
-        log_share, margin, effective = columns["guided"][1][0]
-        guided = Estimate(log_share, log_share - margin, min(log_share + margin, 0.0))
+        log_share, lower, upper, effective = columns["guided"][1][0]
+        guided = Estimate(log_share, lower, upper)
         diagnostics["effective_share"] = effective
         diagnostics["share_disagreement"] = disagreement(guided, logs, self.particles) / _DECADE
         return combined_estimate(guided, effective, logs, self.particles), diagnostics
@@ -179,10 +179,16 @@ def share_measure(
     particles: int | None = None,
     populations: int | None = None,
     max_states: int | None = None,
-) -> ShareMeasure | SampledShareMeasure:
+    evaluations: int | None = None,
+) -> ShareMeasure | FunctionShareMeasure:
     """The measure of the feasible share that suits the problem."""
-    if isinstance(problem, Stepwise):
-        return ShareMeasure(problem, seed, instance, particles, populations, max_states)
-    return SampledShareMeasure(
-        problem, seed, 8192 if particles is None else particles, 16 if populations is None else populations
-    )
+    if not isinstance(problem, Stepwise):
+        return FunctionShareMeasure(problem, seed, particles, populations, max_states, evaluations)
+    refuse_evaluations(evaluations)
+    return ShareMeasure(problem, seed, instance, particles, populations, max_states)
+
+
+def refuse_evaluations(evaluations: int | None) -> None:
+    """Raise if a stepwise problem was given the budget of a function."""
+    if evaluations is not None:
+        raise ValueError("evaluations is for a function with a violation; a stepwise problem takes particles")

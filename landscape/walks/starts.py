@@ -7,8 +7,9 @@ import uuid
 import numpy as np
 from numpy.typing import ArrayLike
 
+from landscape.feasible.function_sample import feasible_starts
 from landscape.feasible.uniform import InstanceSampler
-from landscape.problems.adapters import AnyProblem, as_stepwise
+from landscape.problems.adapters import AnyProblem
 from landscape.problems.spaces import Box, Grid
 from landscape.problems.stepwise import Stepwise
 from landscape.solvers.construction import feasible_schedule
@@ -61,7 +62,8 @@ def as_starts(starts: ArrayLike | None, problem: AnyProblem, neighbour: Neighbou
         return _CORNER if is_from_corner else None
     if isinstance(starts, str):
         one_of("starts", starts, [_FEASIBLE, _UNIFORM_FEASIBLE])
-        as_stepwise(problem, f"starts={starts!r}")
+        if not isinstance(problem, Stepwise) and not problem.constrained:
+            raise ValueError(f"starts={starts!r} needs a stepwise problem, or a Problem with a violation")
         return UniformFeasible() if starts == _UNIFORM_FEASIBLE else starts
     points = problem.space.check(starts, "start").reshape(-1, problem.space.dimension)
     whole("the number of starts", len(points))
@@ -81,10 +83,11 @@ def start_points(problem: AnyProblem, starts: Starts, seed: int, indices: range)
     if starts == _CORNER and isinstance(space, Box):
         return np.array([_in_a_corner_zone(space, key) for key in keys])
 
-    stepwise = as_stepwise(problem, "a feasible start")
+    if not isinstance(problem, Stepwise):
+        return feasible_starts(problem, seed, indices)
     if isinstance(starts, UniformFeasible):
-        return starts.sampler(stepwise, seed).sample(indices, keys)
-    instances = (stepwise.instance(seed, index) for index in indices)
+        return starts.sampler(problem, seed).sample(indices, keys)
+    instances = (problem.instance(seed, index) for index in indices)
     return np.array([feasible_schedule(instance, key) for instance, key in zip(instances, keys, strict=True)])
 
 
