@@ -4,7 +4,7 @@ from landscape import plots, solvers
 from landscape.api.features import features
 from landscape.api.networks import optima_network
 from landscape.api.points import analyze_points
-from landscape.api.share import feasible_share
+from landscape.api.share import feasible_sample, feasible_share
 from landscape.api.sweeps import analyze, compare, sweep
 from landscape.api.tuning import tune
 from landscape.api.walks import sample, trace
@@ -75,6 +75,7 @@ __all__ = [
     "difference",
     "entropy",
     "feasibility_ratio",
+    "feasible_sample",
     "feasible_share",
     "features",
     "first_entropic_measure",
