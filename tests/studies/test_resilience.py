@@ -1,32 +1,36 @@
-"""The installed command as a process: killed, out of disk space, and on a cluster."""
+"""The command as a process: killed, out of disk space, and on a cluster."""
 
 import os
 import resource
 import runpy
-import shutil
 import signal
 import subprocess
-import sysconfig
+import sys
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
 import xarray as xr
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, get_task_stream
 
 import landscape
 import models
+from studies.cli import main
 
-COMMAND = shutil.which("landscape", path=sysconfig.get_path("scripts"))
-SWEEP = [COMMAND, "sweep", "--problem", "models.py:make", "--param", "size=4,5,6,7", "--walks", "16", "--steps", "300"]
+COMMAND = [sys.executable, "-P", "-m", "studies"]  # like the installed script, it ignores modules in the working folder
+SWEEP = ["sweep", "--problem", "models.py:make", "--param", "size=4,5,6,7", "--walks", "16", "--steps", "300"]
 # Its last cell waits for a file, so a test can act at a known point of the sweep; the few trial points pass.
 PLUGIN = """
-import os, time, landscape
-from neighbouring_file import total
+import multiprocessing, os, time, landscape
+from neighbouring_package.sums import total
 
 def make(size):
     def value(x):
-        if size == 7 and len(x) > 8 and os.path.exists({folder!r} + "/hold"):
+        checks_a_worker = os.path.exists({folder!r} + "/cluster") and not multiprocessing.parent_process()
+        holds = size == 7 and len(x) > 8 and not checks_a_worker
+        if holds and os.path.exists({folder!r} + "/hold"):
             open({folder!r} + f"/waiting-{{os.getpid()}}", "w").close()
             while os.path.exists({folder!r} + "/hold"):
                 time.sleep(0.02)
@@ -38,7 +42,9 @@ def make(size):
 @pytest.fixture
 def folder(tmp_path):
     (tmp_path / "models.py").write_text(PLUGIN.format(folder=str(tmp_path)))
-    (tmp_path / "neighbouring_file.py").write_text("def total(x): return x.sum(axis=-1)")
+    (tmp_path / "neighbouring_package").mkdir()
+    (tmp_path / "neighbouring_package" / "__init__.py").touch()
+    (tmp_path / "neighbouring_package" / "sums.py").write_text("def total(x): return x.sum(axis=-1)")
     yield tmp_path
     (tmp_path / "hold").unlink(missing_ok=True)
 
@@ -58,41 +64,55 @@ def assert_is_the_unbroken_result(folder):
     xr.testing.assert_equal(landscape.load(folder / "out"), expected)
 
 
-def start_and_hold(folder, *flags):
-    (folder / "hold").touch()
-    process = subprocess.Popen([*SWEEP, "--out", "out", *flags], cwd=folder, stderr=subprocess.PIPE, text=True)
+@pytest.fixture
+def resume(folder, monkeypatch, no_figures):
+    """Run the sweep in this process, which is quicker than in a new one."""
+    monkeypatch.chdir(folder)
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+    yield lambda *flags: main([*SWEEP, "--out", "out", *flags])
+    for name in ("neighbouring_package", "neighbouring_package.sums"):
+        sys.modules.pop(name, None)
+
+
+def waiting_process(folder, is_running):
+    """The id of the process that has come to the hold."""
     deadline = time.monotonic() + 120
     while not (waiting := list(folder.glob("waiting-*"))):
-        assert process.poll() is None, process.stderr.read()
+        assert is_running()
         assert time.monotonic() < deadline
         time.sleep(0.05)
-    return process, int(waiting[0].name.partition("-")[2])
+    return int(waiting[0].name.partition("-")[2])
 
 
 @pytest.mark.parametrize(("how", "code"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
-def test_a_killed_sweep_resumes(folder, how, code):
-    process, _ = start_and_hold(folder, "--workers", "1")
+def test_a_killed_sweep_resumes(folder, resume, how, code):
+    (folder / "hold").touch()
+    line = [*COMMAND, *SWEEP, "--out", "out", "--workers", "1"]
+    process = subprocess.Popen(line, cwd=folder, stderr=subprocess.PIPE, text=True)
+    waiting_process(folder, lambda: process.poll() is None)
     process.send_signal(how)
     assert "Traceback" not in process.communicate(timeout=60)[1]
     assert process.returncode == code
     kept = {path: path.stat().st_mtime_ns for path in folder.glob("out/cells/*.cell")}
     assert len(kept) == 3
     (folder / "hold").unlink()
-    subprocess.run([*SWEEP, "--out", "out"], cwd=folder, check=True)
+    assert resume() == 0
     assert kept == {path: path.stat().st_mtime_ns for path in kept}
     assert_is_the_unbroken_result(folder)
 
 
 @pytest.mark.parametrize("limit_bytes", [5_000, 100_000])  # too little for a cell, and for the cube
-def test_a_full_disk_ends_cleanly_and_resumes(folder, limit_bytes):
+def test_a_full_disk_ends_cleanly_and_resumes(folder, resume, limit_bytes):
     def limit():
         resource.setrlimit(resource.RLIMIT_FSIZE, (limit_bytes, limit_bytes))
 
-    result = subprocess.run([*SWEEP, "--out", "out"], cwd=folder, preexec_fn=limit, capture_output=True, text=True)
+    result = subprocess.run(
+        [*COMMAND, *SWEEP, "--out", "out"], cwd=folder, preexec_fn=limit, capture_output=True, text=True
+    )
     assert (result.returncode, result.stderr.count("\n")) == (1, 1), result.stderr
     assert "cannot write" in result.stderr
     assert not (folder / "out" / "cube.nc").exists()
-    subprocess.run([*SWEEP, "--out", "out"], cwd=folder, check=True)
+    assert resume() == 0
     assert_is_the_unbroken_result(folder)
 
 
@@ -102,10 +122,9 @@ def test_an_active_client_gives_the_local_cube(cluster):
         return landscape.sweep(models.CHP, {"intervals": [8, 24]}, fixed={"hot_water": "random"}, walks=20, **solver)
 
     local = sweep()
-    with Client(cluster):
+    with Client(cluster), get_task_stream() as stream:
         xr.testing.assert_identical(sweep(), local)
-        where = landscape.analyze(models.CHP(), walks=4, metrics={"process": lambda f: os.getpid()})
-    assert os.getpid() not in where.process
+    assert len(stream.data) >= 6  # the runs alone
 
 
 def test_a_simulator_gives_the_local_cube_on_a_cluster(cluster):
@@ -119,11 +138,21 @@ def test_a_simulator_gives_the_local_cube_on_a_cluster(cluster):
         xr.testing.assert_identical(compare(), local)
 
 
-def test_a_plugin_reaches_workers_that_cannot_import_it_and_a_worker_may_die(folder, cluster):
-    process, worker = start_and_hold(folder, "--scheduler", cluster.scheduler_address)
-    assert worker != process.pid
-    os.kill(worker, signal.SIGKILL)
-    (folder / "hold").unlink()
-    errors = process.communicate(timeout=120)[1]
-    assert process.returncode == 0, errors
+def test_a_plugin_reaches_workers_that_cannot_import_it_and_a_worker_may_die(folder, resume, cluster):
+    def kill_the_waiting_worker():
+        worker = waiting_process(folder, lambda: not finished.is_set())
+        if worker != os.getpid():
+            os.kill(worker, signal.SIGKILL)
+        (folder / "hold").unlink()
+        return worker
+
+    (folder / "cluster").touch()
+    (folder / "hold").touch()
+    finished = threading.Event()
+    with ThreadPoolExecutor(1) as pool:
+        killing = pool.submit(kill_the_waiting_worker)
+        code = resume("--scheduler", cluster.scheduler_address)
+        finished.set()
+    assert killing.result() != os.getpid()
+    assert code == 0
     assert_is_the_unbroken_result(folder)
