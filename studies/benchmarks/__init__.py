@@ -1,5 +1,6 @@
-"""This package beside its rivals, on the same work in one run."""
+"""This package beside its rivals, on the same work in one run; and how often its estimates are right."""
 
+import importlib
 import os
 import platform
 import warnings
@@ -7,27 +8,27 @@ import warnings
 import pandas as pd
 
 from landscape.support.checks import one_of
-from studies.benchmarks import accuracy, ants, command, exact, metrics, networks, scaling, walks
 from studies.benchmarks.timing import Row
 from studies.commands.outputs.terminal import print_table
 
-_GROUPS = {
-    "walks": walks.rows,
-    "metrics": metrics.rows,
-    "ants": ants.rows,
-    "exact": exact.rows,
-    "networks": networks.rows,
-    "command": command.rows,
-    "scaling": scaling.rows,
-}
+# Each name is a module of this package.
+TIMED = ("walks", "metrics", "ants", "exact", "networks", "command", "scaling")  # with a function `rows`
+CHECKS = ("accuracy", "coverage", "rare_shares")  # with a function `table`; they take long, and run only when named
+
+
+def _table_of(name: str) -> pd.DataFrame:
+    group = importlib.import_module(f"{__name__}.{name}")
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*walks")  # their caveats are about findings, not speed
+        if name in CHECKS:
+            return group.table()
+        return pd.DataFrame(list(group.rows()), columns=Row._fields)
 
 
 def run_benchmarks(names: list[str]) -> None:
-    """Print a table for each group. Answers that disagree end the run. "accuracy" times nothing, and must be named."""
-    chosen = [one_of("benchmark", name, [*_GROUPS, "accuracy"]) for name in names or _GROUPS]
+    """Print a table for each named group, or for all timed ones. Answers that disagree end the run."""
+    chosen = [one_of("benchmark", name, TIMED + CHECKS) for name in names or TIMED]
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for name in chosen:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", ".*walks")  # their caveats are about findings, not speed
-            table = accuracy.table() if name == "accuracy" else pd.DataFrame(list(_GROUPS[name]()), columns=Row._fields)
+        table = _table_of(name)
         print_table(table.rename(columns=lambda column: column.replace("_", " ")))
