@@ -25,7 +25,7 @@ COUNTED_IN_SAMPLES = 8  # and the largest space that is counted
 ENOUGH_HITS = 100  # feasible points, which give an interval of about ±0.09 in log₁₀
 _DECADE = math.log(10)
 # What a splitting hands from `compute` to `finish`, as the columns of one row. Shares are in log₁₀.
-_SPLITTING_FIELDS = ("share", "margin", "reached", "levels", "memory", "evaluations")
+_SPLITTING_FIELDS = ("share", "margin", "levels", "memory", "evaluations")
 
 
 class FunctionShareMeasure(Measure):
@@ -142,8 +142,6 @@ class FunctionShareMeasure(Measure):
         elif found.pilot.last_limit == 0:  # only the pilot got through, and its error is unknown
             fields["share"] = found.pilot.log_share / _DECADE
             fields["margin"] = math.inf
-        else:
-            fields["reached"] = found.pilot.log_share / _DECADE
         return list(fields.values())
 
     def finish(self, columns: Columns) -> Columns:
@@ -166,8 +164,6 @@ class FunctionShareMeasure(Measure):
             scalars["log10_share"] = np.clip(splitting["share"], *interval)
             scalars["share_levels"] = splitting["levels"]
             scalars["chain_memory"] = splitting["memory"]
-        elif hits == 0 and not np.isnan(splitting["reached"]):
-            scalars["log10_share_reached"] = splitting["reached"]
         if math.isfinite(log10_size(self.problem.space)):
             scalars["log10_count"] = scalars["log10_share"] + log10_size(self.problem.space)
         if self.problem.on_failure == "infeasible":

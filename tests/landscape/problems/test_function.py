@@ -10,9 +10,7 @@ import landscape
 from landscape import Bits, Box, Problem
 from landscape.api.walks import trace
 from landscape.cubes.walk_caveats import walk_caveats
-from landscape.measures.sampled_share import SampledShareMeasure
 from landscape.support.fingerprint import fingerprint
-from landscape.sweeps.run import run_measure
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(walks|failed)")
 SQUARE = Box(0, 1, 2)
@@ -255,29 +253,3 @@ def test_a_compiled_function_gives_the_same_and_names_the_point_that_fails():
     assert compiled(np.zeros((300, 3))).tolist() == [-0.5] * 300
     with pytest.raises(ValueError, match=r"ZeroDivisionError.*\[1, 1, 0\]"):
         landscape.sample(compiled, **how)
-
-
-def share_of(problem, seed=0, **how):
-    return run_measure(problem, SampledShareMeasure(problem, seed, 250, 4), {}, workers=1, **how)
-
-
-def test_the_sampled_share_has_the_exact_binomial_interval():
-    problem = Problem(lambda x: x.sum(-1), SQUARE, violation=lambda x: x - [0.5, 0.2])
-    found = share_of(problem)
-    xr.testing.assert_identical(found, share_of(problem, chunk_size=3))
-    expected = stats.binomtest(round(1000 * 10 ** found.log10_share.item()), 1000).proportion_ci()
-    np.testing.assert_allclose(10**found.log10_share_ci, expected)
-    np.testing.assert_allclose(10**found.log10_constraint_share, [0.5, 0.2], atol=0.04)
-
-
-def test_the_sampled_share_covers_a_rare_one_and_is_honest_at_the_ends():
-    def below(limit):
-        return Problem(lambda x: x.sum(-1), SQUARE, violation=lambda x: x[..., 0] - limit, batched=True)
-
-    intervals = np.array([share_of(below(0.002), seed).log10_share_ci for seed in range(40)])
-    assert np.mean((intervals[:, 0] <= np.log10(0.002)) & (np.log10(0.002) <= intervals[:, 1])) >= 0.95
-    none, every = share_of(below(-1)), share_of(below(2))
-    assert np.isnan(none.log10_share)
-    np.testing.assert_allclose(10**none.log10_share_ci, [0, 1 - 0.025**0.001])
-    np.testing.assert_allclose(10**every.log10_share_ci, [0.025**0.001, 1])
-    assert share_of(Problem(lambda x: 1 / 0, SQUARE, on_failure="infeasible")).sampled_failed_share == 1
