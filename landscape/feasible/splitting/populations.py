@@ -10,8 +10,8 @@ from landscape.feasible.splitting.pilot import Level, Pilot, best_pilot
 
 POPULATIONS = 16  # in one round
 WANTED_ERROR = 0.04 * math.log(10)  # the standard error of the share's natural logarithm
-WIDEST_SURE_MARGIN = 0.13 * math.log(10)  # of its 95% interval
-MOST_MEMORY = 0.5
+WIDEST_SURE_INTERVAL = 0.26  # in log₁₀; within it, an error of 0.15 is very unlikely
+MOST_MEMORY = 0.5  # past this, chains end with much the violation that they started with
 FEWEST_EVALUATIONS = 4096
 _MOST_ROUNDS = 12
 _MOST_CHAINS = 64  # of one population
@@ -38,7 +38,8 @@ class Splitting(NamedTuple):
         """Whether the populations agree, and their chains mixed."""
         if not self.has_estimate:
             return False
-        return mean_and_margin(self.log_shares)[1] <= WIDEST_SURE_MARGIN and self.memory <= MOST_MEMORY
+        _, margin = mean_and_margin(self.log_shares)
+        return 2 * margin / math.log(10) <= WIDEST_SURE_INTERVAL and self.memory <= MOST_MEMORY
 
 
 class _Round(NamedTuple):
@@ -48,22 +49,14 @@ class _Round(NamedTuple):
     log_weights: np.ndarray
 
 
-def split(sampler: Sampler, wanted_error: float = WANTED_ERROR) -> Splitting:
+def split(sampler: Sampler) -> Splitting:
     """Run the pilot, and then rounds of populations until the error is small enough or the budget is spent."""
     chains = _chains_of_a_population(sampler)
     spare = math.ceil((1 - _PILOT_PART) * sampler.budget)
     pilot = best_pilot(sampler, POPULATIONS * chains // 2, spare)
 
-    rounds: list[_Round] = []
-    log_shares = np.empty(0)
-    steps = _planned_steps(pilot, POPULATIONS * chains, sampler.evaluations_left, wanted_error)
-    round_cost = POPULATIONS * chains * (1 + sum(steps))
-    while pilot.last_limit == 0 and len(rounds) < _MOST_ROUNDS and round_cost <= sampler.evaluations_left:
-        rounds.append(_one_round(sampler, pilot.levels, steps, chains))
-        log_shares = np.append(log_shares, rounds[-1].log_shares)
-        if np.any(log_shares > -np.inf) and mean_and_margin(log_shares)[1] <= 2 * wanted_error:
-            break
-
+    rounds = _rounds(sampler, pilot, chains) if pilot.last_limit == 0 else []
+    log_shares = _log_shares(rounds)
     if not np.any(log_shares > -np.inf):
         feasible = pilot.points.take(np.flatnonzero(pilot.points.violations == 0))
         return Splitting(pilot, log_shares, math.nan, feasible, np.zeros(len(feasible.violations)))
@@ -95,6 +88,27 @@ def mean_and_margin(log_shares: np.ndarray) -> tuple[float, float]:
     return float(log_mean), float(stdtrit(count - 1, 0.975) * spread / math.sqrt(count))
 
 
+def _log_shares(rounds: list[_Round]) -> np.ndarray:
+    return np.ravel([one.log_shares for one in rounds])
+
+
+def _rounds(sampler: Sampler, pilot: Pilot, chains: int) -> list[_Round]:
+    """The last round may have to be shorter than the first. If it were much shorter, it would only add noise."""
+    rounds: list[_Round] = []
+    fewest_steps = 0.0
+    while len(rounds) < _MOST_ROUNDS:
+        steps = _planned_steps(pilot, POPULATIONS * chains, sampler.evaluations_left)
+        cost = POPULATIONS * chains * (1 + sum(steps))
+        if cost > sampler.evaluations_left or sum(steps) < fewest_steps:
+            break
+        fewest_steps = max(fewest_steps, sum(steps) / 2)
+        rounds.append(_one_round(sampler, pilot.levels, steps, chains))
+        log_shares = _log_shares(rounds)
+        if np.any(log_shares > -np.inf) and mean_and_margin(log_shares)[1] <= 2 * WANTED_ERROR:
+            break
+    return rounds
+
+
 def _chains_of_a_population(sampler: Sampler) -> int:
     """Many chains keep separate regions alive, and make large batches. A small budget needs few, or they are short."""
     affordable = sampler.budget // (POPULATIONS * 1024)
@@ -102,7 +116,7 @@ def _chains_of_a_population(sampler: Sampler) -> int:
     return max(2, min(_MOST_CHAINS, affordable, within_memory))
 
 
-def _planned_steps(pilot: Pilot, chains: int, budget: int, wanted_error: float) -> list[int]:
+def _planned_steps(pilot: Pilot, chains: int, budget: int) -> list[int]:
     """The chains' length at each level, for the wanted error at the least cost, and within the budget.
 
     A level whose chains take n steps adds about c / (n · chains) to the variance, where c is the pilot's relative
@@ -111,7 +125,7 @@ def _planned_steps(pilot: Pilot, chains: int, budget: int, wanted_error: float) 
     pilot_steps = np.array([level.steps for level in pilot.levels])
     relative_variances = np.array([level.relative_variance for level in pilot.levels])
     difficulties = np.sqrt(_VARIANCE_ALLOWANCE * relative_variances * pilot_steps)
-    steps = np.maximum(difficulties * difficulties.sum() / (chains * wanted_error**2), pilot_steps)
+    steps = np.maximum(difficulties * difficulties.sum() / (chains * WANTED_ERROR**2), pilot_steps)
     affordable = budget // chains - 1 - len(steps)  # less the uniform starts, and what rounding up may add
     if steps.sum() > affordable > 0:
         steps *= affordable / steps.sum()
