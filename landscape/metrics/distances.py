@@ -25,17 +25,21 @@ class Survey(NamedTuple):
 
 
 def _padded(points: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(np.pad(points, ((0, 0), (0, -points.shape[1] % _GROUP))), np.float64)
+    """With coordinates of 0 added, to fill the last group."""
+    added = -points.shape[1] % _GROUP
+    return np.ascontiguousarray(np.pad(points, ((0, 0), (0, added))), np.float64)
 
 
 def _tiled(rows: np.ndarray) -> np.ndarray:
     """(tile, coordinate, lane). The last tile is filled with copies of the last point."""
     filled = np.pad(rows, ((0, -len(rows) % _TILE), (0, 0)), "edge")
-    return np.ascontiguousarray(filled.reshape(-1, _TILE, rows.shape[1]).transpose(0, 2, 1))
+    tiles = filled.reshape(-1, _TILE, rows.shape[1])
+    return np.ascontiguousarray(tiles.transpose(0, 2, 1))
 
 
 @inlined
 def _to_tile(rows: np.ndarray, row: int, tiles: np.ndarray, tile: int, distances: np.ndarray) -> None:
+    """Fill `distances` with those from one point to each point of a tile."""
     for lane in range(_TILE):
         distances[lane] = 0.0
     for first in range(0, rows.shape[1], _GROUP):
@@ -52,12 +56,14 @@ def _to_tile(rows: np.ndarray, row: int, tiles: np.ndarray, tile: int, distances
 
 @inlined
 def _remember(near: np.ndarray, names: np.ndarray, row: int, distance: float, name: int) -> None:
-    """Insert into a row that is sorted by distance, then name. Its last place is scratch."""
+    """Insert a neighbour into a point's list, which is sorted by distance, then name. Its last place is scratch."""
     place = _REMEMBERED
     while place and (distance, name) < (near[row, place - 1], names[row, place - 1]):
-        near[row, place], names[row, place] = near[row, place - 1], names[row, place - 1]
+        near[row, place] = near[row, place - 1]
+        names[row, place] = names[row, place - 1]
         place -= 1
-    near[row, place], names[row, place] = distance, name
+    near[row, place] = distance
+    names[row, place] = name
 
 
 @kernel
@@ -71,7 +77,11 @@ def _survey_tiles(
     near: np.ndarray,
     names: np.ndarray,
 ) -> float:
-    """Meet the points of these tiles with all points before them, and give the weighted sum of the distances."""
+    """Meet the points of these tiles with all points before them, and give the weighted sum of the distances.
+
+    A point's name is its index in the caller's order. `near` and `names` hold the distances and names of its nearest
+    neighbours so far, and its radius is the distance of the last of them: only a nearer point has to be remembered.
+    """
     prefer_wide_vectors()
     distances = carray(stack_memory(_TILE, np.float64), _TILE)
     sums = carray(stack_memory(_TILE, np.float64), _TILE)
@@ -81,17 +91,22 @@ def _survey_tiles(
         first = tile * _TILE
         lanes = min(_TILE, len(rows) - first)
         for lane in range(_TILE):
-            sums[lane], radii[lane] = 0.0, np.inf if lane < lanes else -1.0
+            sums[lane] = 0.0
+            radii[lane] = np.inf if lane < lanes else -1.0
         for row in range(first + lanes):
             _to_tile(rows, row, tiles, tile, distances)
             done = max(row - first + 1, 0)  # within the tile, each pair is met once
             for lane in range(done):
                 distances[lane] = 0.0
-            weight, radius, close = weights[row], near[row, _REMEMBERED - 1], 0
+            weight = weights[row]
+            radius = near[row, _REMEMBERED - 1]
+            close = 0  # counted without a branch, so that this loop is vectorised
             for lane in range(_TILE):
                 sums[lane] += weight * distances[lane]
                 close += (distances[lane] <= radius) | (distances[lane] <= radii[lane])
-            for lane in range(done, lanes if close else 0):
+            if not close:
+                continue
+            for lane in range(done, lanes):
                 if distances[lane] <= radius:
                     _remember(near, names, row, distances[lane], own_names[first + lane])
                 if distances[lane] <= radii[lane]:
@@ -105,17 +120,22 @@ def _survey_tiles(
 def survey(points: np.ndarray, counts: np.ndarray, progress: Progress | None = None) -> Survey:
     """Meet all pairs of distinct `points`, each of which stands for `counts` rows of a sample."""
     # In sorted order, nearly every point met would be nearer than those before, and would have to be remembered.
-    order = np.argsort(np.arange(len(points)) * (np.sqrt(5) - 1) / 2 % 1, kind="stable")
-    rows, weights = _padded(points[order]), counts[order].astype(float)
-    tiles, total = _tiled(rows), 0.0
-    near, names = np.full((len(rows), _REMEMBERED + 1), np.inf), np.full((len(rows), _REMEMBERED + 1), -1)
+    golden_section = np.arange(len(points)) * (np.sqrt(5) - 1) / 2 % 1
+    order = np.argsort(golden_section, kind="stable")
+    rows = _padded(points[order])
+    tiles = _tiled(rows)
+    weights = counts[order].astype(float)
+    near = np.full((len(rows), _REMEMBERED + 1), np.inf)
+    names = np.full((len(rows), _REMEMBERED + 1), -1)
+    total = 0.0
     for start in range(0, len(tiles), _TILES_A_CALL):
         stop = min(start + _TILES_A_CALL, len(tiles))
         total += _survey_tiles(rows, tiles, start, stop, weights, order, near, names)
         if progress:
             progress(stop**2, len(tiles) ** 2)
     pairs = (weights.sum() ** 2 - (weights**2).sum()) / 2
-    return Survey(total / pairs if pairs else np.nan, names[np.argsort(order), :_REMEMBERED])
+    mean_distance = total / pairs if pairs else np.nan
+    return Survey(mean_distance, neighbours=names[np.argsort(order), :_REMEMBERED])
 
 
 @kernel
@@ -123,20 +143,26 @@ def _nearest(rows: np.ndarray, row: int, tiles: np.ndarray, count: int, names: n
     """The name of the nearest of the first `count` tiled points: the lowest on a tie."""
     prefer_wide_vectors()
     distances = carray(stack_memory(_TILE, np.float64), _TILE)
-    least, name = np.inf, -1
+    least = np.inf
+    name = -1
     for tile in range((count + _TILE - 1) // _TILE):
         _to_tile(rows, row, tiles, tile, distances)
         close = 0
         for lane in range(_TILE):
             close += distances[lane] <= least
-        for lane in range(min(_TILE, count - tile * _TILE) if close else 0):
-            if (distances[lane], names[tile * _TILE + lane]) < (least, name):
-                least, name = distances[lane], names[tile * _TILE + lane]
+        if not close:
+            continue
+        first = tile * _TILE
+        for lane in range(min(_TILE, count - first)):
+            if (distances[lane], names[first + lane]) < (least, name):
+                least = distances[lane]
+                name = names[first + lane]
     return name
 
 
 @kernel
 def _lower_to_nearest(targets: np.ndarray, tiles: np.ndarray, least: np.ndarray) -> None:
+    """Lower each tiled point's `least` distance to that of its nearest target."""
     prefer_wide_vectors()
     distances = carray(stack_memory(_TILE, np.float64), _TILE)
     for tile in range(len(tiles)):
@@ -158,13 +184,23 @@ def nearest_distances(points: np.ndarray, targets: np.ndarray) -> np.ndarray:
 def nearest_neighbour_tour(points: np.ndarray, neighbours: np.ndarray) -> np.ndarray:
     """The order of a tour from point 0 that always goes to the nearest unvisited point, the lowest on a tie."""
     rows = _padded(points)
-    tiles, names, places = _tiled(rows), np.arange(len(rows)), list(range(len(rows)))
-    tour, visited = [0], [False] * len(rows) + [True]  # the last entry answers for the neighbour −1
+    # The unvisited points are kept at the front of the tiles: the last of them takes the place of a visited one.
+    tiles = _tiled(rows)
+    point_at = np.arange(len(rows))
+    place_of = list(range(len(rows)))
+    visited = [False] * len(rows) + [True]  # the last entry answers for the neighbour −1
+    tour = [0]
     for remaining in range(len(rows) - 1, 0, -1):
-        here, last = tour[-1], names[remaining]
-        visited[here], place = True, places[here]
-        # The unvisited points stay at the front of the tiles.
-        tiles[place // _TILE, :, place % _TILE], names[place], places[last] = rows[last], last, place
+        here = tour[-1]
+        visited[here] = True
+        place = place_of[here]
+        last = point_at[remaining]
+        tiles[place // _TILE, :, place % _TILE] = rows[last]
+        point_at[place] = last
+        place_of[last] = place
+
         ahead = next((other for other in neighbours[here].tolist() if not visited[other]), None)
-        tour.append(_nearest(rows, here, tiles, remaining, names) if ahead is None else ahead)
+        if ahead is None:
+            ahead = _nearest(rows, here, tiles, remaining, point_at)
+        tour.append(ahead)
     return np.array(tour)

@@ -22,7 +22,8 @@ class Distinct(NamedTuple):
         """Each point's mean over its rows. Equal values keep their value, which a plain sum would round away."""
         least = np.full(len(self.points), np.inf)
         np.minimum.at(least, self.of_row, values)
-        return least + np.bincount(self.of_row, values - least[self.of_row]) / self.counts
+        excess = values - least[self.of_row]
+        return least + np.bincount(self.of_row, excess) / self.counts
 
 
 def distinct(points: np.ndarray) -> Distinct:
@@ -37,7 +38,9 @@ def dispersion(sample: Distinct, costs: np.ndarray, best_share: float, mean_dist
     if best.all():  # the values do not tell the best rows from the others
         return np.nan
     counts = np.bincount(sample.of_row[best], minlength=len(sample.points))
-    return survey(sample.points[counts > 0], counts[counts > 0]).mean_distance / mean_distance
+    is_among_best = counts > 0
+    among_best = survey(sample.points[is_among_best], counts[is_among_best])
+    return among_best.mean_distance / mean_distance
 
 
 def violation_distance_correlation(points: np.ndarray, violation: np.ndarray) -> float:
@@ -54,9 +57,11 @@ def slope_epsilons(slopes: np.ndarray) -> np.ndarray:
     sizes = np.abs(slopes[slopes != 0])
     if not sizes.size:
         return np.zeros(1)
-    powers = range(math.floor(math.log10(np.quantile(sizes, 0.01))), math.ceil(math.log10(sizes.max())) + 1)
-    steps = np.array(one_two_five(powers))
-    return np.append(0.0, steps[: np.searchsorted(steps, sizes.max()) + 1])
+    lowest_power = math.floor(math.log10(np.quantile(sizes, 0.01)))
+    highest_power = math.ceil(math.log10(sizes.max()))
+    steps = np.array(one_two_five(range(lowest_power, highest_power + 1)))
+    first_beyond = np.searchsorted(steps, sizes.max())
+    return np.append(0.0, steps[: first_beyond + 1])
 
 
 def slope_series(values: np.ndarray, lengths: np.ndarray, epsilons: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -65,7 +70,11 @@ def slope_series(values: np.ndarray, lengths: np.ndarray, epsilons: np.ndarray) 
     Its changes are the signed ranks of the slopes. In a running sum of the slopes themselves, one steep slope would
     round all gentle ones after it away.
     """
-    changes, noise = np.diff(values), rounding_of(values) * np.abs(values)
+    changes = np.diff(values)
     thresholds = np.unique(np.concatenate([[0], epsilons, np.abs(changes) / lengths]))
-    levels = np.searchsorted(thresholds, (np.abs(changes) - noise[1:] - noise[:-1]) / lengths)
-    return np.append(0, np.cumsum(np.sign(changes) * levels)), np.searchsorted(thresholds, epsilons).astype(float)
+    rounding = rounding_of(values) * np.abs(values)
+    sure_slopes = (np.abs(changes) - rounding[1:] - rounding[:-1]) / lengths
+    signed_ranks = np.sign(changes) * np.searchsorted(thresholds, sure_slopes)
+    series = np.append(0, np.cumsum(signed_ranks))
+    epsilon_ranks = np.searchsorted(thresholds, epsilons).astype(float)
+    return series, epsilon_ranks

@@ -4,6 +4,7 @@ import io
 import re
 import zipfile
 
+from models.readers.names import listed
 from models.readers.text import check_size
 
 ZIP_MARK = b"PK\x03\x04"
@@ -26,7 +27,7 @@ def unpack(data: bytes, sheet: str | int | None) -> tuple[bytes, str | int | Non
             if not tables or "mimetype" in names:  # the mark of an .ods workbook
                 raise ValueError("this zip archive holds no table that can be read; save it as xlsx or CSV")
             if len(tables) > 1:
-                raise ValueError(f"the archive holds several files; set sheet to one of {str(tables[:20])[1:-1]}")
+                raise ValueError(f"the archive holds several files; set sheet to one of {listed(tables)}")
             return archive.read(tables[0]), sheet
     except ValueError:
         raise

@@ -14,59 +14,99 @@ _PARTS = {
     "minute": "minute|min|mi",
     "second": "second|sekunde|sec|ss",
 }
+_UNIX_TIME = re.compile(r"1\d{9}(\d{3})?")
+_RULE = re.compile(r"[*=]+")  # a line under the header
 _EPW_HEADER_ROWS = 8
 _EPW_NAMES = ["date", "ending", "dry-bulb temperature (°C)", "dew-point temperature (°C)"]
 
 
 def with_whole_dates(table: Table) -> Table:
     """The table itself, unless its dates come in parts."""
-    if table.rows[0][0] == "LOCATION" and table.rows[min(_EPW_HEADER_ROWS, len(table.rows)) - 1][0] == "DATA PERIODS":
+    last_heading = table.rows[:_EPW_HEADER_ROWS][-1]
+    if table.rows[0][0] == "LOCATION" and last_heading[0] == "DATA PERIODS":
         return _epw(table)
-    for header, cells in enumerate(table.rows[:SAMPLE_ROWS]):
-        columns = _part_columns(cells)
-        if {"month", "day"} <= columns.keys():
-            below = (cell for row in table.rows[header + 1 : header + 4] for cell in row)
-            dated = any(STAMP.fullmatch(c) or COMPACT.fullmatch(c) or re.fullmatch(r"1\d{9}(\d{3})?", c) for c in below)
-            return table if dated else _joined(table, header, columns)
+    for header, names in enumerate(table.rows[:SAMPLE_ROWS]):
+        columns = _part_columns(names)
+        if "month" in columns and "day" in columns:
+            below = [cell for row in table.rows[header + 1 : header + 4] for cell in row]
+            return table if any(map(_is_whole_date, below)) else _joined(table, header, columns)
     return table
 
 
+def _is_whole_date(cell: str) -> bool:
+    return any(pattern.fullmatch(cell) for pattern in (STAMP, COMPACT, _UNIX_TIME))
+
+
 def _part_columns(names: list[str]) -> dict[str, int]:
+    """The column of each part of a date that the names mention."""
     columns: dict[str, int] = {}
     for column, name in enumerate(names):
         for part, pattern in _PARTS.items():
             if re.fullmatch(rf"({pattern})( ?[\[(].*|[ _](utc|ending))?", name, re.IGNORECASE):
                 columns.setdefault(part, column)
-    # Without an hour, "min" is a minimum.
-    return {part: column for part, column in columns.items() if "hour" in columns or part not in ("minute", "second")}
+    if "hour" not in columns:  # then "min" is a minimum
+        columns.pop("minute", None)
+        columns.pop("second", None)
+    return columns
 
 
 def _joined(table: Table, header: int, columns: dict[str, int]) -> Table:
-    body = [row for row in range(header + 1, len(table.rows)) if not re.fullmatch(r"[*=]+", table.rows[row][0])]
-    parts = {part: [cell.removesuffix(".0") for cell in table.column(c, body)] for part, c in columns.items()}
-    days = [f"{month:0>2}-{day:0>2}" for month, day in zip(parts["month"], parts["day"], strict=True)]
-    years = parts.get("year", ["2000" if "02-29" in days else "2001"] * len(body))
-    clock_parts = [parts[part] for part in ("hour", "minute", "second") if part in parts]
-    clocks = [":".join(f"{cell:0>2}" for cell in (*cells, "0")[:3]) for cells in zip(*clock_parts, strict=True)]
-    kept = [c for c in range(max(len(table.rows[row]) for row in (header, *body))) if c not in columns.values()]
+    """The table with a column of dates and one of clock times in place of their parts."""
+    body = [row for row in range(header + 1, len(table.rows)) if not _RULE.fullmatch(table.rows[row][0])]
+    parts = {}
+    for part, column in columns.items():
+        parts[part] = [cell.removesuffix(".0") for cell in table.column(column, body)]
+    dates = _dates(parts)
+    clocks = _clocks(parts)
+    width = max(len(table.rows[row]) for row in (header, *body))
+    kept_columns = [c for c in range(width) if c not in columns.values()]
 
     def rewritten(row: int, date: str, clock: str) -> list[str]:
-        return [date, *([clock] if clocks else []), *(table.cell(row, c) for c in kept)]
+        times = [date, clock] if clocks else [date]
+        return times + [table.cell(row, c) for c in kept_columns]
 
     clock_name = table.cell(header, columns.get("hour", 0))
-    if "year" not in columns and len(clock_parts) == 1 and clocks[:1] == ["01:00"] and "00:00" not in clocks:
+    has_only_hours = columns.keys().isdisjoint({"year", "minute", "second"})
+    if has_only_hours and clocks[:1] == ["01:00"] and "00:00" not in clocks:
         clock_name += " ending"  # hours that are numbered from 1
-    rows = [*table.rows[:header], rewritten(header, "date", clock_name)]
+    new_header = rewritten(header, "date", clock_name)
+    rows = [*table.rows[:header], new_header]
     for i, row in enumerate(body):
-        year = ("19" if years[i] >= "69" else "20") + years[i] if len(years[i]) == 2 else years[i]
         if table.rows[row] == table.rows[header]:
-            rows.append(rows[header])
-        elif not any(parts[part][i][:1].isdigit() for part in ("month", "day")):  # units, totals and notes
-            rows.append(rewritten(row, "", "") if len(table.rows[row]) > 2 else table.rows[row])
-        else:
-            rows.append(rewritten(row, f"{year}-{days[i]}", clocks[i] if clocks else ""))
-    lines = [*table.lines[: header + 1], *(table.lines[row] for row in body)]
+            rows.append(new_header)
+        elif parts["month"][i][:1].isdigit() or parts["day"][i][:1].isdigit():
+            rows.append(rewritten(row, dates[i], clocks[i] if clocks else ""))
+        elif len(table.rows[row]) > 2:  # units or totals
+            rows.append(rewritten(row, "", ""))
+        else:  # a note
+            rows.append(table.rows[row])
+    lines = table.lines[: header + 1] + [table.lines[row] for row in body]
     return replace(table, rows=rows, lines=lines, typical_year="year" not in columns)
+
+
+def _dates(parts: dict[str, list[str]]) -> list[str]:
+    """Each row's date in ISO order. Without a column of years, it is in a year that has all the days."""
+    days = [f"{month:0>2}-{day:0>2}" for month, day in zip(parts["month"], parts["day"], strict=True)]
+    if "year" not in parts:
+        year = "2000" if "02-29" in days else "2001"
+        return [f"{year}-{day}" for day in days]
+    return [f"{_with_century(year)}-{day}" for year, day in zip(parts["year"], days, strict=True)]
+
+
+def _with_century(year: str) -> str:
+    if len(year) != 2:
+        return year
+    return f"19{year}" if year >= "69" else f"20{year}"
+
+
+def _clocks(parts: dict[str, list[str]]) -> list[str]:
+    """Each row's clock time; none if there are no hours."""
+    clock_parts = [parts[part] for part in ("hour", "minute", "second") if part in parts]
+    clocks = []
+    for cells in zip(*clock_parts, strict=True):
+        padded = (*cells, "0")[:3]
+        clocks.append(":".join(f"{cell:0>2}" for cell in padded))
+    return clocks
 
 
 def _epw(table: Table) -> Table:
@@ -76,7 +116,8 @@ def _epw(table: Table) -> Table:
         year, month, day, hour, minute, _, dry_bulb, dew_point = (table.cell(row, column) for column in range(8))
         if not (hour.isdecimal() and minute.isdecimal()):
             raise ValueError(f"line {table.lines[row]}: the hour and the minute must be whole numbers")
-        end = 60 * (int(hour) - 1) + (int(minute) or 60)
-        rows.append([f"{year}-{month}-{day}", f"{end // 60}:{end % 60:02}", dry_bulb, dew_point])
+        minutes_since_midnight = 60 * (int(hour) - 1) + (int(minute) or 60)
+        end_hour, end_minute = divmod(minutes_since_midnight, 60)
+        rows.append([f"{year}-{month}-{day}", f"{end_hour}:{end_minute:02}", dry_bulb, dew_point])
     zone = f"utc_offset: {table.cell(0, 8)}"
     return replace(table, rows=rows, lines=table.lines[_EPW_HEADER_ROWS - 1 :], comments=(zone,), typical_year=True)

@@ -29,34 +29,50 @@ def read_dimacs(path: FilePath) -> tuple[int, list[list[int]]]:
     (3, [[1, -3], [2, 3]])
     """
     with reading(path) as file:
-        variables, announced = None, 0
+        lines = _content(read_lines(file)[0])
+        if not lines:
+            raise ValueError("the line 'p cnf VARIABLES CLAUSES' is missing")
+        variables, announced = _header(*lines[0])
         clauses: list[list[int]] = []
         clause: list[int] = []
-        for number, line in enumerate(map(str.strip, read_lines(file)[0]), 1):
-            if line.startswith("%"):  # SATLIB's end mark, which a stray 0 follows
-                break
-            if not line or line[0] in "cC":
-                continue
-            if variables is None:
-                header = re.fullmatch(r"p\s+cnf\s+(\d+)\s+(\d+)", line, re.IGNORECASE)
-                if not header:
-                    raise ValueError(f"line {number}: expected 'p cnf VARIABLES CLAUSES', found {line[:40]!r}")
-                variables, announced = int(header[1]), int(header[2])
-                continue
+        for number, line in lines[1:]:
             for word in line.split():
-                if not re.fullmatch(r"[-+]?\d{1,18}", word):
-                    raise ValueError(f"line {number}: {word[:40]!r} is not a literal")
-                if abs(literal := int(word)) > variables:
-                    raise ValueError(f"line {number}: literal {literal} is beyond the header's {variables} variables")
-                if literal:
-                    clause.append(literal)
-                else:
+                literal = _literal(word, number, variables)
+                if literal == 0:
                     clauses.append(clause)
                     clause = []
-        if variables is None:
-            raise ValueError("the line 'p cnf VARIABLES CLAUSES' is missing")
+                else:
+                    clause.append(literal)
         if clause:
             raise ValueError(f"clause {len(clauses) + 1} of {announced} does not end with 0; is the file cut short?")
         if len(clauses) != announced:
             raise ValueError(f"the header announces {announced} clauses, but the file holds {len(clauses)}")
         return variables, clauses
+
+
+def _content(lines: list[str]) -> list[tuple[int, str]]:
+    """The number and text of each line that is neither empty nor a comment."""
+    content = []
+    for number, line in enumerate(map(str.strip, lines), 1):
+        if line.startswith("%"):  # SATLIB's end mark, which a stray 0 follows
+            break
+        if line and line[0] not in "cC":
+            content.append((number, line))
+    return content
+
+
+def _header(number: int, line: str) -> tuple[int, int]:
+    """The numbers of variables and of clauses."""
+    header = re.fullmatch(r"p\s+cnf\s+(\d+)\s+(\d+)", line, re.IGNORECASE)
+    if not header:
+        raise ValueError(f"line {number}: expected 'p cnf VARIABLES CLAUSES', found {line[:40]!r}")
+    return int(header[1]), int(header[2])
+
+
+def _literal(word: str, line: int, variables: int) -> int:
+    if not re.fullmatch(r"[-+]?\d{1,18}", word):
+        raise ValueError(f"line {line}: {word[:40]!r} is not a literal")
+    literal = int(word)
+    if abs(literal) > variables:
+        raise ValueError(f"line {line}: literal {literal} is beyond the header's {variables} variables")
+    return literal

@@ -1,22 +1,34 @@
-"""Where a table keeps its times, its names and its values."""
+"""Where a table with dates keeps its times and its values.
+
+A file is a stack of blocks, each under a header of its own. In a block, several tables may stand side by side, each
+with its own column of dates:
+
+    time;price;time;load        the first block, with two tables: columns 0 to 1, and columns 2 to 3
+    2024-01-15 00:00;50;2024-01-15 00:00;3
+    time;temperature            the second block, since this header names none of the first one's quantities
+    2024-01-15 00:00;4.5
+
+Each table becomes a `Layout`. The top block is read first, then the top block of what is left, and so on.
+"""
 
 import re
-from collections import Counter
 from dataclasses import dataclass, replace
-from itertools import pairwise, takewhile
+from itertools import pairwise
 
-from models.readers.stamps import CLOCK, COMPACT, HOUR_RANGE, SERIAL, STAMP, spell_out
-from models.readers.table import SAMPLE_ROWS, Table, choose_name, distinct_names
-from models.readers.units import normalise_unit
-from models.readers.values import is_missing, is_number, is_text
+from models.readers.cells import is_number
+from models.readers.headers import TIME_NAME, find_dates, first_data_row, names_and_units, notes_around
+from models.readers.names import choose_name, distinct_names
+from models.readers.stamps import CLOCK, HOUR_RANGE, STAMP, spell_out
+from models.readers.table import SAMPLE_ROWS, Table
 
 NO_DATES = "no rows with a date and time, such as 2024-01-31 13:00 or 31.01.2024 13:00, were found"
 
-_TIME_NAME = re.compile(r"dat(e|um)|time|zeit|epoch|utc$|^(start|beginn?|von|from|t|ts)$", re.IGNORECASE)
 _END_NAME = re.compile(r"(?<![a-z])(end(e|ing|time|date|zeit|datum)?|bis|until)(?![a-z])|(^|[ _])to$", re.IGNORECASE)
 _EVENT_NAME = re.compile(r"updat|creat|modif|insert|export|max|min(?!ute)|peak", re.IGNORECASE)  # times, but no axis
 _HOUR_NAME = re.compile(r"(hour|stunde)([ _]?ending)?( ?[\[(].*)?", re.IGNORECASE)
 _BARE_RANGE = re.compile(r"(.* \d\d?:\d\d)-(\d\d?:\d\d)")
+_END_OF_DAY = re.compile(r"[^:]*[ T]24:00")
+_MIDNIGHT = " 00:00:00"  # workbooks store a bare date with this time
 
 
 @dataclass(frozen=True)
@@ -36,159 +48,154 @@ class Layout:
 
 
 def find_layouts(table: Table, time_column: str | None) -> list[list[Layout]]:
-    """The tables of a file: a list for those that stand side by side, the longest first. Empty if it has no dates."""
+    """The tables of each block, the longest block first. Empty if the file has no dates."""
     blocks: list[list[Layout]] = []
-    while found := _find_dates(table, time_column):
-        layouts, end = _top_block(table, *found, time_column)
-        blocks += [[layout] for layout in layouts] if time_column else [layouts]
-        table = replace(table, rows=table.rows[end:], lines=table.lines[end:], comments=layouts[0].notes)
-    return sorted(blocks, key=lambda block: -len(block[0].rows))
+    while found := find_dates(table, time_column):
+        block = _TopBlock(table, *found)
+        if time_column is None:
+            blocks.append([block.layout(span) for span in block.spans()])
+        else:
+            # Values are sought in the chosen column's own table first, and then in the whole block.
+            own = block.layout_of(time_column)
+            blocks.append([own])
+            blocks.append([replace(own, other_columns=block.value_columns)])
+        table = replace(table, rows=table.rows[block.end :], lines=table.lines[block.end :], comments=block.notes)
+    return sorted(blocks, key=lambda layouts: len(layouts[0].rows), reverse=True)
 
 
-def _top_block(
-    table: Table, pattern: re.Pattern[str], date_columns: list[int], time_column: str | None
-) -> tuple[list[Layout], int]:
-    """Return the layouts under the first header, and the row of the next header that names other columns."""
-    leading = date_columns[0]
-    first = _first_data_row(table, pattern, leading)
-    # Numbers right under a header are data whose time is faulty, not names.
-    if first > 1 and any(map(is_number, table.rows[first - 1])) and _is_header(table, first - 2, leading):
-        first -= 1
-    width = max(len(row) for row in table.rows[max(first - 2, 0) :])
-    names, units = _header(table, first, leading, width)
-    headers = (row for row in range(first + 1, len(table.rows)) if names[leading] == table.cell(row, leading) != "")
-    quantities = {names[c] for c, cell in enumerate(table.rows[first]) if c != leading and is_number(cell)}
-    end = next((row for row in headers if quantities and quantities.isdisjoint(table.rows[row])), len(table.rows))
-    heading = table.rows[max(first - 2, 0) : first]  # repeated where exports were joined
-    rows = [row for row in range(first, end) if table.rows[row] not in heading]
-    sample = rows[:SAMPLE_ROWS]
+class _TopBlock:
+    """The rows under a table's first header, and which of their columns hold dates, clock times and values."""
 
-    def holds(column: int, *patterns: re.Pattern[str]) -> bool:
-        fits = [any(one.fullmatch(cell) for one in patterns) for cell in table.column(column, sample) if cell]
-        # A shorter table at the side fills few rows.
-        return any(fits) and 2 * sum(fits) >= (len(fits) if _TIME_NAME.search(names[column]) else len(sample))
+    def __init__(self, table: Table, pattern: re.Pattern[str], dated_columns: list[int]) -> None:
+        self.table = table
+        self.pattern = pattern
+        first = first_data_row(table, pattern, dated_columns[0])
+        self.names, self.units = names_and_units(table, first, dated_columns[0])
+        self.notes = notes_around(table, first, pattern)
+        self.end = self._next_header(first, dated_columns[0])
+        heading = table.rows[max(first - 2, 0) : first]  # repeated where exports were joined
+        self.rows = [row for row in range(first, self.end) if table.rows[row] not in heading]
+        self.sample = self.rows[:SAMPLE_ROWS]
 
-    dates = [c for c in range(width) if c in date_columns or (_TIME_NAME.search(names[c]) and holds(c, pattern))]
-    clocks = [c for c in range(width) if holds(c, CLOCK, HOUR_RANGE)]
-    clocks = clocks or [c for c in range(width) if _HOUR_NAME.fullmatch(names[c]) and c not in dates]
-    times = sorted(dates + clocks)
-    values = [c for c in range(width) if c not in times]
-    # Dates to the right of values open a table of their own, if they are named like an axis.
-    openers = [
-        c
-        for before, c in pairwise(times)
-        if c in dates and c > before + 1 and c > dates[0]
-        if names[c] == names[dates[0]] or _TIME_NAME.search(names[c])
-        if not (_END_NAME.search(names[c]) or _EVENT_NAME.search(names[c]))
-        if any(is_number(table.cell(row, between)) for between in range(before + 1, c) for row in sample)
-    ]
-    spans = [range(*edges) for edges in pairwise([0, *openers, width])]
-    blank = Layout(table, names, units, rows, [], "", False, values, [], _notes(table, first, pattern))
+        columns = range(len(self.names))
+        self.date_columns = [c for c in columns if c in dated_columns or self._holds_named_dates(c)]
+        self.clock_columns = [c for c in columns if self._holds(c, CLOCK, HOUR_RANGE)]
+        if not self.clock_columns:
+            undated = [c for c in columns if c not in self.date_columns]
+            self.clock_columns = [c for c in undated if _HOUR_NAME.fullmatch(self.names[c])]
+        self.time_columns = sorted(self.date_columns + self.clock_columns)
+        self.value_columns = [c for c in columns if c not in self.time_columns]
 
-    def layout(span: range, chosen: int | None = None) -> Layout:
-        def start_column(columns: list[int]) -> list[int]:
-            own = [c for c in columns if c in span]
-            return sorted(own, key=lambda c: (c != chosen, bool(_END_NAME.search(names[c]))))[:1]
+    def _next_header(self, first: int, date_column: int) -> int:
+        """The row of the next header that names other quantities, or else the end of the table."""
+        table = self.table
+        date_name = self.names[date_column]
+        number_columns = [c for c, cell in enumerate(table.rows[first]) if is_number(cell)]
+        quantities = {self.names[c] for c in number_columns if c != date_column}
+        if date_name and quantities:
+            for row in range(first + 1, len(table.rows)):
+                if table.cell(row, date_column) == date_name and quantities.isdisjoint(table.rows[row]):
+                    return row
+        return len(table.rows)
 
-        found = _with_stamps(blank, pattern, start_column(dates)[0], start_column(clocks))
-        twins = [c for c in dates if c not in start_column(dates) and not _END_NAME.search(names[c])]
-        return replace(found, other_columns=[c for c in values if c in span], twin_columns=twins)
+    def _holds_named_dates(self, column: int) -> bool:
+        return bool(TIME_NAME.search(self.names[column])) and self._holds(column, self.pattern)
 
-    if time_column is None:
-        return [layout(span) for span in spans], end
-    chosen = times[choose_name([distinct_names(names)[c] for c in times], time_column, option="time_column")]
-    own = layout(next(span for span in spans if chosen in span), chosen)
-    return [own, replace(own, other_columns=values)], end
+    def _holds(self, column: int, *patterns: re.Pattern[str]) -> bool:
+        """Whether at least half of the column fits one of the patterns."""
+        filled = [cell for cell in self.table.column(column, self.sample) if cell]
+        fitting = [cell for cell in filled if any(pattern.fullmatch(cell) for pattern in patterns)]
+        # A shorter table at the side fills few rows, so a column that is named like times is judged by those.
+        judged = filled if TIME_NAME.search(self.names[column]) else self.sample
+        return bool(fitting) and 2 * len(fitting) >= len(judged)
 
+    def spans(self) -> list[range]:
+        """The columns of each of the tables that stand side by side."""
+        firsts = [column for before, column in pairwise(self.time_columns) if self._opens_a_table(column, before)]
+        edges = [0, *firsts, len(self.names)]
+        return [range(left, right) for left, right in pairwise(edges)]
 
-def _with_stamps(layout: Layout, pattern: re.Pattern[str], date_column: int, clock_columns: list[int]) -> Layout:
-    table, names, used = layout.table, layout.names, [date_column]
-    dates = table.column(date_column, layout.rows)
-    if pattern is not STAMP:
-        dates = [spell_out(cell) for cell in dates]
-    # Workbooks store a bare date as its midnight.
-    if clock_columns and not any(":" in d.removesuffix(" 00:00:00") for d in dates[:SAMPLE_ROWS] if STAMP.match(d)):
-        used += clock_columns
-        dates = _join(dates, table.column(used[1], layout.rows))
-    while len(dates) > 1 and not (dates[-1][:1].isdigit() or STAMP.fullmatch(dates[-1])):  # totals and notes
-        dates.pop()
-    rows, stamps = layout.rows[: len(dates)], _without_bare_ranges(dates)
-    _check_widths(table, rows, names)
-    ends = bool(_END_NAME.search(names[used[-1]])) or any(re.match(r"[^:]*[ T]24:00", stamp) for stamp in stamps)
-    time_name = " ".join(f"{names[c]} {layout.units[c]}" for c in used).strip()
-    return replace(layout, rows=rows, stamps=stamps, time_name=time_name, stamps_are_ends=ends)
+    def _opens_a_table(self, column: int, time_column_before: int) -> bool:
+        """Dates open a table of their own if they are named like an axis, and stand to the right of numbers."""
+        if column not in self.date_columns[1:]:
+            return False
+        name = self.names[column]
+        if name != self.names[self.date_columns[0]] and not TIME_NAME.search(name):
+            return False
+        if _END_NAME.search(name) or _EVENT_NAME.search(name):
+            return False
+        between = range(time_column_before + 1, column)
+        return any(is_number(self.table.cell(row, other)) for other in between for row in self.sample)
 
+    def layout_of(self, time_column: str) -> Layout:
+        """The table of the column of times that the user named."""
+        names = distinct_names(self.names)
+        position = choose_name([names[c] for c in self.time_columns], time_column, option="time_column")
+        chosen = self.time_columns[position]
+        span = next(span for span in self.spans() if chosen in span)
+        return self.layout(span, chosen)
 
-def _notes(table: Table, first: int, pattern: re.Pattern[str]) -> tuple[str, ...]:
-    above = table.rows[: first - (first > 0 and len(table.rows[first - 1]) > 1)]
-    below = list(takewhile(lambda row: not any(map(pattern.fullmatch, row)), table.rows[:-SAMPLE_ROWS:-1]))
-    lines = [(" " if table.separator == " " else ", ").join(row) for row in above + below]
-    # A row of keys above a row of values.
-    for keys, cells in pairwise(above):
-        if len(keys) == len(cells) > 1 and not any(map(is_number, keys)) and any(map(is_number, cells)):
-            lines += map(": ".join, zip(keys, cells, strict=True))
-    return (*table.comments, *lines)
-
-
-def _find_dates(table: Table, time_column: str | None) -> tuple[re.Pattern[str], list[int]] | None:
-    sample = table.rows[:SAMPLE_ROWS]
-    for pattern in (STAMP, COMPACT, SERIAL):
-        counts = Counter(column for row in sample for column, cell in enumerate(row) if pattern.fullmatch(cell))
-        if pattern is SERIAL:  # any number could pass, so the header must speak of time
-            named = {
-                c for row in sample for c, cell in enumerate(row) if _TIME_NAME.search(cell) or cell == time_column
-            }
-            counts = Counter({column: counts[column] for column in named if counts[column]})
-        # A date in the title does not make a column of dates.
-        most = max(counts.values(), default=0)
-        titled = 0 < most <= 2 and (
-            (pattern is STAMP and any(map(COMPACT.fullmatch, sample[-1])))
-            or all(is_number(cell) and not pattern.fullmatch(cell) for row in sample[-3:] for cell in row)
+    def layout(self, span: range, chosen: int | None = None) -> Layout:
+        """The table in these columns. Its times are those of the `chosen` column, or else its first starts."""
+        date_column = self._preferred(self.date_columns, span, chosen)[0]
+        clock_columns = self._preferred(self.clock_columns, span, chosen)
+        stamps, used_columns = self._stamps(date_column, clock_columns)
+        rows = self.rows[: len(stamps)]
+        _check_widths(self.table, rows, self.names)
+        is_named_end = self._is_end(used_columns[-1])
+        return Layout(
+            table=self.table,
+            names=self.names,
+            units=self.units,
+            rows=rows,
+            stamps=stamps,
+            time_name=" ".join(f"{self.names[c]} {self.units[c]}" for c in used_columns).strip(),
+            stamps_are_ends=is_named_end or any(map(_END_OF_DAY.match, stamps)),
+            other_columns=[c for c in self.value_columns if c in span],
+            twin_columns=[c for c in self.date_columns if c != date_column and not self._is_end(c)],
+            notes=self.notes,
         )
-        if most and not titled:
-            return pattern, sorted(column for column, count in counts.items() if 3 * count > 2 * most)
-    return None
+
+    def _is_end(self, column: int) -> bool:
+        return bool(_END_NAME.search(self.names[column]))
+
+    def _preferred(self, columns: list[int], span: range, chosen: int | None) -> list[int]:
+        """Those of the columns that lie in the span: the chosen one first, and then starts before ends."""
+        within = [c for c in columns if c in span]
+        return sorted(within, key=lambda c: (c != chosen, self._is_end(c)))
+
+    def _stamps(self, date_column: int, clock_columns: list[int]) -> tuple[list[str], list[int]]:
+        """Each row's date and time as one text, and the columns that it was made from."""
+        stamps = self.table.column(date_column, self.rows)
+        if self.pattern is not STAMP:
+            stamps = [spell_out(cell) for cell in stamps]
+        used_columns = [date_column]
+        if clock_columns and not any(map(_has_clock_time, stamps[:SAMPLE_ROWS])):
+            used_columns.append(clock_columns[0])
+            stamps = _joined(stamps, self.table.column(clock_columns[0], self.rows))
+        while len(stamps) > 1 and not (stamps[-1][:1].isdigit() or STAMP.fullmatch(stamps[-1])):  # totals and notes
+            stamps.pop()
+        return _without_bare_ranges(stamps), used_columns
 
 
-def _first_data_row(table: Table, pattern: re.Pattern[str], column: int) -> int:
-    dated = [row for row in range(min(SAMPLE_ROWS, len(table.rows))) if pattern.fullmatch(table.cell(row, column))]
-    for row in dated:
-        # A title may hold a date too, alone or after a label; then the header is still to come.
-        labels = [cell for cell in table.rows[row] if cell and cell != table.cell(row, column)]
-        title = len(labels) < 2 and all(is_text(cell) and not re.search(r"\d", cell) for cell in labels)
-        if not title or all(later in dated for later in range(row, min(row + 10, dated[-1]))):
-            return row
-    return dated[-1]
+def _has_clock_time(date: str) -> bool:
+    return bool(STAMP.match(date)) and ":" in date.removesuffix(_MIDNIGHT)
 
 
-def _is_header(table: Table, row: int, date_column: int) -> bool:
-    cells = table.rows[row]
-    worded = not any(is_number(cell) or STAMP.fullmatch(cell) for cell in cells)
-    return len(cells) > 1 and worded and bool(_TIME_NAME.search(table.cell(row, date_column)))
-
-
-def _header(table: Table, first: int, date_column: int, width: int) -> tuple[list[str], list[str]]:
-    blank = [""] * width
-    upper, lower = ([*table.rows[row], *blank][:width] if row >= 0 else blank for row in (first - 2, first - 1))
-    filled = [column for column in range(width) if lower[column] and column != date_column]
-    if all(is_missing(lower[column]) for column in filled):  # a title, a note or a row of dashes
-        return upper if first > 1 and _is_header(table, first - 2, date_column) else blank, blank
-    marks_units = (upper[date_column] and is_missing(lower[date_column])) or any(
-        normalise_unit(lower[column]) or re.fullmatch(r"\[.*\]|\(.*\)", lower[column]) for column in filled
-    )
-    if marks_units and all(upper[column] and not STAMP.fullmatch(upper[column]) for column in filled):
-        return upper, lower
-    return lower, blank
-
-
-def _join(dates: list[str], clocks: list[str]) -> list[str]:
-    stamps, date = [], ""
+def _joined(dates: list[str], clocks: list[str]) -> list[str]:
+    """Each date with its clock time; empty for a row without a date."""
+    stamps = []
+    date_above = ""
     for cell, clock in zip(dates, clocks, strict=True):
-        clock = hours[1] if (hours := HOUR_RANGE.fullmatch(clock)) else clock
-        clock += ":00" if clock.isdecimal() else ""
-        # Merged cells give the date once a day.
-        date = cell.removesuffix(" 00:00:00") or (date if CLOCK.fullmatch(clock) else "")
+        if hour_range := HOUR_RANGE.fullmatch(clock):
+            clock = hour_range[1]
+        if clock.isdecimal():
+            clock += ":00"
+        date = cell.removesuffix(_MIDNIGHT)
+        if not date and CLOCK.fullmatch(clock):  # merged cells give the date once a day
+            date = date_above
         stamps.append(f"{date} {clock or '(no time)'}" if date else "")
+        date_above = date
     return stamps
 
 
@@ -203,11 +210,13 @@ def _without_bare_ranges(stamps: list[str]) -> list[str]:
 
 def _check_widths(table: Table, rows: list[int], names: list[str]) -> None:
     """Catch unquoted decimal commas between commas, which would lose their decimals."""
-    named = max((column + 1 for column, name in enumerate(names) if name), default=0)
-    if named and table.separator in (",", " "):
-        for row in rows:
-            if any(cell[:1].isdigit() for cell in table.rows[row][named:]):
-                raise ValueError(
-                    f"line {table.lines[row]} has {len(table.rows[row])} fields, but the header has {named}; "
-                    f"quote cells that hold a {table.separator!r}, or separate the fields with ';'"
-                )
+    if not any(names) or table.separator not in (",", " "):
+        return
+    named_width = max(number for number, name in enumerate(names, 1) if name)
+    for row in rows:
+        unnamed_cells = table.rows[row][named_width:]
+        if any(cell[:1].isdigit() for cell in unnamed_cells):
+            raise ValueError(
+                f"line {table.lines[row]} has {len(table.rows[row])} fields, but the header has {named_width}; "
+                f"quote cells that hold a {table.separator!r}, or separate the fields with ';'"
+            )

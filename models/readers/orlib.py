@@ -2,8 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator
-from itertools import chain, islice
+from collections import deque
 from typing import NamedTuple
 
 import numpy as np
@@ -49,13 +48,19 @@ def read_orlib(path: FilePath) -> list[KnapsackData]:
     """
     with reading(path) as file:
         lines = _without_prose(read_lines(file)[0])
-        numbers = _numbers(lines)
-        opening = len(next((words for line in lines if (words := line.split())), []))
-        if opening == 2:
-            return [_mknap2_problem(chain([first], numbers), f"problem {i}") for i, first in enumerate(numbers, 1)]
-        count = 1 if opening == 3 else _count(numbers, "the number of problems")
-        problems = [_problem(numbers, f"problem {i + 1} of {count}") for i in range(count)]
-        for line, _ in numbers:
+        first_line = next((line for line in lines if line.strip()), "")
+        opening_numbers = len(first_line.split())
+        numbers = _Numbers(lines)
+        problems: list[KnapsackData] = []
+        if opening_numbers == 2:
+            while numbers.left:
+                problems.append(_mknap2_problem(numbers, f"problem {len(problems) + 1}"))
+            return problems
+        count = 1 if opening_numbers == 3 else numbers.take_count("the number of problems")
+        for number in range(1, count + 1):
+            problems.append(_mknap1_problem(numbers, f"problem {number} of {count}"))
+        if numbers.left:
+            line, _ = numbers.left[0]
             raise ValueError(f"line {line}: numbers follow the last of {count} problems; is the layout that of mknap1?")
         return problems
 
@@ -63,54 +68,68 @@ def read_orlib(path: FilePath) -> list[KnapsackData]:
 def _without_prose(lines: list[str]) -> list[str]:
     """Blank mknap2's introduction with its annotated example, and the title and rules around each problem."""
     titles = [i for i, line in enumerate(lines) if re.fullmatch(r"\s*problem\s+\S+\s*", line, re.IGNORECASE)]
-    # Only the example has comments, and it may have a title too.
-    annotated = [i for i, line in enumerate(lines) if "//" in line and titles and i < titles[-1]]
-    first = next((title for title in titles if title > max(annotated, default=-1)), 0)
-    blank = {*range(first), *titles}
-    return ["" if i in blank else re.sub(r"//.*|^\s*\++\s*$", "", line) for i, line in enumerate(lines)]
+    first_problem = 0
+    if titles:
+        # Only the example has comments, and it may have a title too.
+        annotated = [i for i, line in enumerate(lines[: titles[-1]]) if "//" in line]
+        example_end = max(annotated, default=-1)
+        first_problem = min(title for title in titles if title > example_end)
+    blank = {*range(first_problem), *titles}
+    comment_or_rule = re.compile(r"//.*|^\s*\++\s*$")
+    return ["" if i in blank else comment_or_rule.sub("", line) for i, line in enumerate(lines)]
 
 
-def _numbers(lines: list[str]) -> Iterator[tuple[int, float]]:
-    for line, text in enumerate(lines, 1):
-        for word in text.split():
-            try:
-                value = float(word)
-            except ValueError:
-                value = math.nan
-            if not math.isfinite(value):
-                raise ValueError(f"line {line}: {word[:40]!r} is not a number")
-            yield line, value
+class _Numbers:
+    """The numbers of a file, to be taken one after another. `what` names them in errors."""
 
+    def __init__(self, lines: list[str]) -> None:
+        self.left: deque[tuple[int, float]] = deque()  # each with its line
+        for line, text in enumerate(lines, 1):
+            self.left.extend((line, _finite(word, line)) for word in text.split())
 
-def _take(numbers: Iterator[tuple[int, float]], count: int, what: str) -> np.ndarray:
-    values = np.array([value for _, value in islice(numbers, count)])
-    if len(values) < count:
-        raise ValueError(f"the file ends in {what}, after {len(values)} of {count} numbers")
-    return values
+    def take(self, count: int, what: str) -> np.ndarray:
+        if len(self.left) < count:
+            raise ValueError(f"the file ends in {what}, after {len(self.left)} of {count} numbers")
+        return np.array([self.left.popleft()[1] for _ in range(count)])
 
-
-def _count(numbers: Iterator[tuple[int, float]], what: str) -> int:
-    for line, value in numbers:
+    def take_count(self, what: str) -> int:
+        if not self.left:
+            raise ValueError(f"the file ends before {what}")
+        line, value = self.left.popleft()
         if not (1 <= value <= 1e9 and value.is_integer()):
             raise ValueError(f"line {line}: {what} must be a whole number from 1 to 10^9, not {value:g}")
         return int(value)
-    raise ValueError(f"the file ends before {what}")
+
+    def take_optimum(self, problem: str) -> float | None:
+        (optimum,) = self.take(1, f"the optimum of {problem}")
+        return float(optimum) or None  # 0 stands for "not known"
 
 
-def _problem(numbers: Iterator[tuple[int, float]], name: str) -> KnapsackData:
-    items = _count(numbers, f"the number of items of {name}")
-    constraints = _count(numbers, f"the number of constraints of {name}")
-    optimum = float(_take(numbers, 1, f"the optimum of {name}")[0])
-    profits = _take(numbers, items, f"the profits of {name}")
-    weights = _take(numbers, constraints * items, f"the weights of {name}").reshape(constraints, items)
-    capacities = _take(numbers, constraints, f"the capacities of {name}")
-    return KnapsackData(profits, weights, capacities, optimum or None)  # 0 stands for "not known"
+def _finite(word: str, line: int) -> float:
+    try:
+        value = float(word)
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value):
+        raise ValueError(f"line {line}: {word[:40]!r} is not a number")
+    return value
 
 
-def _mknap2_problem(numbers: Iterator[tuple[int, float]], name: str) -> KnapsackData:
-    constraints = _count(numbers, f"the number of constraints of {name}")
-    items = _count(numbers, f"the number of items of {name}")
-    profits = _take(numbers, items, f"the profits of {name}")
-    capacities = _take(numbers, constraints, f"the capacities of {name}")
-    weights = _take(numbers, constraints * items, f"the weights of {name}").reshape(constraints, items)
-    return KnapsackData(profits, weights, capacities, float(_take(numbers, 1, f"the optimum of {name}")[0]) or None)
+def _mknap1_problem(numbers: _Numbers, name: str) -> KnapsackData:
+    items = numbers.take_count(f"the number of items of {name}")
+    constraints = numbers.take_count(f"the number of constraints of {name}")
+    optimum = numbers.take_optimum(name)
+    profits = numbers.take(items, f"the profits of {name}")
+    weights = numbers.take(constraints * items, f"the weights of {name}")
+    capacities = numbers.take(constraints, f"the capacities of {name}")
+    return KnapsackData(profits, weights.reshape(constraints, items), capacities, optimum)
+
+
+def _mknap2_problem(numbers: _Numbers, name: str) -> KnapsackData:
+    constraints = numbers.take_count(f"the number of constraints of {name}")
+    items = numbers.take_count(f"the number of items of {name}")
+    profits = numbers.take(items, f"the profits of {name}")
+    capacities = numbers.take(constraints, f"the capacities of {name}")
+    weights = numbers.take(constraints * items, f"the weights of {name}")
+    optimum = numbers.take_optimum(name)
+    return KnapsackData(profits, weights.reshape(constraints, items), capacities, optimum)

@@ -21,6 +21,8 @@ _DWD_BOOKKEEPING = r"stations_id|qn(_\w+)?|qualitaets?_\w+|struktur_version|mess
 
 @dataclass(frozen=True)
 class Conventions:
+    """What a publisher takes for granted."""
+
     zone: dt.tzinfo | None = None  # of the times as written
     shown_zone: dt.tzinfo | None = None  # of the result, where that differs
     dayfirst: bool | None = None
@@ -32,8 +34,10 @@ class Conventions:
 
 
 def recognise(layout: Layout) -> Conventions:
-    header, time_name = ";".join(layout.names).lower(), layout.time_name.upper().replace("_", " ")
-    if "mess_datum" in header or "sdo_id" in header:
+    """The conventions of the publisher whose layout this is; for an unknown one, none."""
+    header = ";".join(layout.names).lower()
+    time_name = layout.time_name.upper().replace("_", " ")
+    if "mess_datum" in header or "sdo_id" in header:  # observations of the German weather service, DWD
         return Conventions(dt.UTC, decimal=".", missing_value=-999, bookkeeping=_DWD_BOOKKEEPING, units=_DWD_UNITS)
     if layout.table.typical_year and re.search(r";(rw;hw|rg;is);", header):  # DWD's test reference years
         return Conventions(parse_zone("UTC+01:00"), decimal=".", units={"t": "°C"}, main_column="t")
@@ -42,10 +46,9 @@ def recognise(layout: Layout) -> Conventions:
     if any(note.startswith("PVGIS (c)") for note in layout.notes):
         return Conventions(dt.UTC, decimal=".")
     if time_name.startswith("MTU") or re.match(r"TIME \(\w+(/\w+\))", time_name) or "bzn|" in header:  # ENTSO-E
-        german = re.search(
-            r"(bzn|cta|cty)\|(de|germany)", ";".join([header, *layout.table.rows[layout.rows[0]]]).lower()
-        )
-        return Conventions(shown_zone=BERLIN if german else None, dayfirst=True, decimal=".")
+        first_row = ";".join(layout.table.rows[layout.rows[0]]).lower()
+        is_german = re.search(r"(bzn|cta|cty)\|(de|germany)", f"{header};{first_row}")
+        return Conventions(shown_zone=BERLIN if is_german else None, dayfirst=True, decimal=".")
     if _SMARD.search(header):
         return Conventions(BERLIN, decimal="," if "datum" in header else ".")
     return Conventions()

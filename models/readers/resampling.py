@@ -2,17 +2,17 @@
 
 import datetime as dt
 import math
-import warnings
 from numbers import Integral
 
 import numpy as np
 import pandas as pd
 
+from landscape.support.warn import warn
+from models.readers.durations import HOUR_NS, row_durations_ns
 from models.readers.typical_year import repeated
 from models.readers.units import CELSIUS, KW, KWH, KWH_PER_PRICE_UNIT, UNITS_OF, normalise_unit
 
-_HOUR_NS = 3_600 * 10**9
-_SAME_STEP = 1.2  # steps within this ratio are one resolution: loggers jitter, and days and months differ in length
+_LAST_YEAR = 2260  # that pandas can hold in nanoseconds
 
 
 def resample(
@@ -58,88 +58,88 @@ def resample(
     if not isinstance(series.index, pd.DatetimeIndex) or series.index.hasnans or series.index.has_duplicates:
         raise ValueError(f"{label} needs an index of times, each given once")
     unit = _unit(series, quantity, label)
-    series, start, zone = series.sort_index(), parse_start(start), series.index.tz
-    if zone is None and start.tz is not None:
+    series = series.sort_index()
+    start = parse_start(start)
+    if series.index.tz is not None:
+        start = in_zone(start, series.index.tz)
+    elif start.tz is not None:
         warn_of_unknown_zone(label, series, start, start.tz)
-    start = in_zone(start, zone) if zone else start.tz_localize(None)
+        start = start.tz_localize(None)
     if series.attrs.get("typical_year") and len(series):
-        last_year = min(start.year + int(intervals * interval_minutes / (365 * 1440)) + 2, 2260)
+        whole_years = int(intervals * interval_minutes / (365 * 1440))
+        last_year = min(start.year + whole_years + 2, _LAST_YEAR)
         series = repeated(series, range(start.year - 1, last_year + 1))
-    starts_ns = series.index.as_unit("ns").asi8
-    durations_ns = row_durations_ns(starts_ns)
-    ends_ns = starts_ns + durations_ns
-    values = _convert(series.to_numpy(dtype=float, na_value=np.nan), unit, durations_ns / _HOUR_NS)
+    steps = _StepFunction(series, unit, label)
+    return steps.means(steps.edges_ns(start.value, int(intervals), round(interval_minutes * 60e9)))
 
-    def shown(time_ns: int) -> str:
-        return str(pd.Timestamp(time_ns, tz=zone))
 
-    start_ns, interval_ns = start.value, round(interval_minutes * 60e9)
-    end_ns = start_ns + int(intervals) * interval_ns
-    # Allow for an interval length that floats cannot hold, such as a seventh of an hour.
-    if start_ns < starts_ns[0] or end_ns > int(ends_ns[-1]) + int(intervals):
-        missing_ns = start_ns if start_ns < starts_ns[0] else max(start_ns, ends_ns[-1])
-        raise ValueError(
-            f"{label} has no value for {shown(missing_ns)}: it runs from {shown(starts_ns[0])} to "
-            f"{shown(ends_ns[-1])}; choose another start or fewer intervals"
-        )
-    edges_ns = start_ns + interval_ns * np.arange(intervals + 1)
-    nearest_ns = ends_ns[np.abs(ends_ns - end_ns).argmin()]
-    if abs(nearest_ns - end_ns) <= intervals:
-        edges_ns[-1] = nearest_ns
+class _StepFunction:
+    """A sorted series as values that each hold from their row's start to its end."""
 
-    # Cut the horizon into pieces that each lie in one interval and in one row or gap.
-    cuts_ns = np.concatenate([starts_ns, ends_ns])
-    cuts_ns = np.union1d(edges_ns, cuts_ns[(cuts_ns > start_ns) & (cuts_ns < edges_ns[-1])])
-    rows = np.searchsorted(starts_ns, cuts_ns[:-1], side="right") - 1
-    in_gap = cuts_ns[:-1] >= ends_ns[rows]
-    for piece in np.flatnonzero(in_gap | ~np.isfinite(values[rows]))[:1]:
-        row, reason = rows[piece], "the value is missing"
-        if in_gap[piece]:
-            reason = f"there is a gap from {shown(ends_ns[row])} to {shown(starts_ns[row + 1])}"
-            if zone is None and starts_ns[row + 1] - ends_ns[row] == _HOUR_NS:
+    def __init__(self, series: pd.Series, unit: str, label: str) -> None:
+        self.label = label
+        self.zone = series.index.tz
+        self.starts_ns = series.index.as_unit("ns").asi8
+        durations_ns = row_durations_ns(self.starts_ns)
+        self.ends_ns = self.starts_ns + durations_ns
+        self.values = _convert(series.to_numpy(dtype=float, na_value=np.nan), unit, durations_ns / HOUR_NS)
+
+    def edges_ns(self, start_ns: int, intervals: int, interval_ns: int) -> np.ndarray:
+        """The edges of the intervals, which must lie within the series."""
+        end_ns = start_ns + intervals * interval_ns
+        slack_ns = intervals  # a length such as a seventh of an hour is rounded, by up to a nanosecond each
+        first_ns = int(self.starts_ns[0])
+        last_ns = int(self.ends_ns[-1])
+        if start_ns < first_ns or end_ns > last_ns + slack_ns:
+            missing_ns = start_ns if start_ns < first_ns else max(start_ns, last_ns)
+            raise ValueError(
+                f"{self.label} has no value for {self._shown(missing_ns)}: it runs from {self._shown(first_ns)} to "
+                f"{self._shown(last_ns)}; choose another start or fewer intervals"
+            )
+        edges_ns = start_ns + interval_ns * np.arange(intervals + 1)
+        nearest_end_ns = self.ends_ns[np.abs(self.ends_ns - end_ns).argmin()]
+        if abs(nearest_end_ns - end_ns) <= slack_ns:
+            edges_ns[-1] = nearest_end_ns
+        return edges_ns
+
+    def means(self, edges_ns: np.ndarray) -> np.ndarray:
+        """The mean between each two edges: a weighted sum over pieces that each lie in one interval and one row."""
+        row_edges_ns = np.concatenate([self.starts_ns, self.ends_ns])
+        is_inside = (row_edges_ns > edges_ns[0]) & (row_edges_ns < edges_ns[-1])
+        cuts_ns = np.union1d(edges_ns, row_edges_ns[is_inside])
+        piece_starts_ns = cuts_ns[:-1]
+        rows = np.searchsorted(self.starts_ns, piece_starts_ns, side="right") - 1
+        self._refuse_missing(piece_starts_ns, rows)
+        intervals = np.searchsorted(edges_ns, piece_starts_ns, side="right") - 1
+        weights = np.diff(cuts_ns) / np.diff(edges_ns)[intervals]
+        return np.bincount(intervals, self.values[rows] * weights, len(edges_ns) - 1)
+
+    def _refuse_missing(self, times_ns: np.ndarray, rows: np.ndarray) -> None:
+        """`rows` are the last that begin before each of the times."""
+        in_gap = times_ns >= self.ends_ns[rows]
+        missing = np.flatnonzero(in_gap | ~np.isfinite(self.values[rows]))
+        if not missing.size:
+            return
+        first = missing[0]
+        reason = "the value is missing"
+        if in_gap[first]:
+            gap_start_ns = self.ends_ns[rows[first]]
+            gap_end_ns = self.starts_ns[rows[first] + 1]
+            reason = f"there is a gap from {self._shown(gap_start_ns)} to {self._shown(gap_end_ns)}"
+            if self.zone is None and gap_end_ns - gap_start_ns == HOUR_NS:
                 reason += "; if the clocks went forward then, set timezone to the file's zone"
-        raise ValueError(f"{label} has no value for {shown(cuts_ns[piece])}: {reason}")
-    owners = np.searchsorted(edges_ns, cuts_ns[:-1], side="right") - 1
-    return np.bincount(owners, values[rows] * (np.diff(cuts_ns) / np.diff(edges_ns)[owners]), intervals)
+        raise ValueError(f"{self.label} has no value for {self._shown(times_ns[first])}: {reason}")
 
-
-def usual_step_ns(times_ns: np.ndarray) -> int:
-    """The median step between ascending times, which is one that occurs; 0 without two times."""
-    return int(np.quantile(np.diff(times_ns), 0.5, method="lower")) if len(times_ns) > 1 else 0
-
-
-def row_durations_ns(starts_ns: np.ndarray) -> np.ndarray:
-    """Return how long each row holds, telling a change of resolution from rows that are left out."""
-    if len(starts_ns) < 2:
-        raise ValueError("a series needs at least two rows to show how long each one lasts")
-    steps_ns = np.diff(starts_ns)
-    ratios = steps_ns[1:] / steps_ns[:-1]
-    firsts = np.flatnonzero(np.r_[True, (ratios > _SAME_STEP) | (ratios < 1 / _SAME_STEP)])
-    lengths = np.diff(np.r_[firsts, len(steps_ns)])
-    spans_ns = np.add.reduceat(steps_ns, firsts)
-    run_steps_ns = spans_ns // lengths
-
-    # A run of equal steps is a resolution if it is as fine as most, lasts a day, or opens or closes the series.
-    fine = run_steps_ns <= _SAME_STEP * usual_step_ns(starts_ns)
-    lasting = (lengths > 2) & (spans_ns >= 23 * _HOUR_NS)
-    outer = ((firsts == 0) | (firsts == firsts[-1])) & (run_steps_ns <= _HOUR_NS)
-    regular = np.repeat((lengths > 1) & (fine | lasting | outer), lengths)
-    if regular.any():
-        known_ns = pd.Series(np.where(np.r_[regular, False], np.r_[np.repeat(run_steps_ns, lengths), 0], np.nan))
-        # The row that ends a run belongs to it if there is room; other rows get the finer resolution around them.
-        around_ns = np.fmin(known_ns.ffill(), known_ns.bfill())
-        before_ns = known_ns.shift().where(lambda step_ns: step_ns <= _SAME_STEP * np.r_[steps_ns, np.inf])
-        resolutions_ns = known_ns.fillna(before_ns).fillna(around_ns).to_numpy().astype("i8")
-    else:
-        resolutions_ns = np.full(len(starts_ns), steps_ns.min())
-    reaches_next = steps_ns <= _SAME_STEP * resolutions_ns[:-1]
-    return np.r_[np.where(reaches_next, steps_ns, resolutions_ns[:-1]), resolutions_ns[-1]]
+    def _shown(self, time_ns: int) -> str:
+        return str(pd.Timestamp(time_ns, tz=self.zone))
 
 
 def _unit(series: pd.Series, quantity: str, label: str) -> str:
     if quantity not in UNITS_OF:
         raise ValueError(f"quantity must be one of {', '.join(UNITS_OF)}, not {quantity!r}")
-    stated = series.attrs.get("unit") or ("°C" if quantity == "temperature" else None)
+    stated = series.attrs.get("unit")
+    if not stated and quantity == "temperature":
+        stated = "°C"
     unit = normalise_unit(str(stated))
     if unit is None or unit not in UNITS_OF[quantity]:
         problem = f"is in {stated}, which is no known unit of {quantity}" if stated else "names no known unit"
@@ -148,6 +148,7 @@ def _unit(series: pd.Series, quantity: str, label: str) -> str:
 
 
 def _convert(values: np.ndarray, unit: str, durations_hours: np.ndarray) -> np.ndarray:
+    """In kW, EUR/kWh or °C."""
     if unit in KW:
         return values * KW[unit]
     if unit in KWH:
@@ -160,10 +161,11 @@ def _convert(values: np.ndarray, unit: str, durations_hours: np.ndarray) -> np.n
 
 
 def parse_start(start: dt.date | str) -> pd.Timestamp:
+    """The option `start` as a time."""
     # pandas would read 03.04.2024 as the fourth of March, and 2024 as nanoseconds.
-    iso = start.strip()[:4].isdigit() if isinstance(start, str) else not isinstance(start, int | float)
+    is_clear = start.strip()[:4].isdigit() if isinstance(start, str) else not isinstance(start, int | float)
     try:
-        time = pd.Timestamp(start if iso else None).as_unit("ns")
+        time = pd.Timestamp(start if is_clear else None).as_unit("ns")
     except (ValueError, TypeError, AttributeError):
         time = pd.NaT
     if pd.isna(time):
@@ -173,7 +175,9 @@ def parse_start(start: dt.date | str) -> pd.Timestamp:
 
 def in_zone(start: pd.Timestamp, zone: dt.tzinfo) -> pd.Timestamp:
     """The same instant if the start has an offset, and otherwise the same time on the zone's clocks."""
-    placed = start.tz_convert(zone) if start.tz else start.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
+    if start.tz:
+        return start.tz_convert(zone)
+    placed = start.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
     if pd.isna(placed):
         raise ValueError(f"the clocks of {zone} skip or repeat {start}; give start an offset such as +01:00")
     return placed
@@ -181,9 +185,9 @@ def in_zone(start: pd.Timestamp, zone: dt.tzinfo) -> pd.Timestamp:
 
 def warn_of_unknown_zone(label: str, series: pd.Series, start: pd.Timestamp, zone: dt.tzinfo) -> None:
     """For a series without a zone that is about to be set against times with one."""
-    if not (series.attrs.get("undated") and series.index[0] == start.tz_localize(None)):  # laid from this very start
-        warnings.warn(
-            f"{label} has no time zone, so its times are taken to be in {zone}; set timezone to the zone of its file "
-            "(or call tz_localize on the Series) to confirm or correct that",
-            stacklevel=3,
-        )
+    if series.attrs.get("undated") and series.index[0] == start.tz_localize(None):  # laid from this very start
+        return
+    warn(
+        f"{label} has no time zone, so its times are taken to be in {zone}; set timezone to the zone of its file "
+        "(or call tz_localize on the Series) to confirm or correct that"
+    )

@@ -2,21 +2,43 @@
 
 import re
 from collections.abc import Sequence
-from contextlib import suppress
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import filterfalse, islice
 
+from models.readers.cells import is_missing, is_number
 from models.readers.layout import Layout
+from models.readers.names import choose_name, distinct_names, fitting_names, listed
 from models.readers.publishers import recognise
 from models.readers.stated_zones import ZONE_COLUMN
-from models.readers.table import SAMPLE_ROWS, Where, choose_name, distinct_names, listed, matching
-from models.readers.values import is_missing, is_number
+from models.readers.table import SAMPLE_ROWS
+from models.readers.where import Where, matching
 
 
-class Choice(NamedTuple):
+@dataclass(frozen=True)
+class Choice:
+    """One column of a table, and those of its rows that belong to the series."""
+
     name: str
     layout: Layout
     column: int
     positions: Sequence[int]  # among the layout's rows
+
+    @cached_property
+    def rows(self) -> list[int]:
+        return [self.layout.rows[position] for position in self.positions]
+
+    @cached_property
+    def lines(self) -> list[int]:
+        return [self.layout.table.lines[row] for row in self.rows]
+
+    @property
+    def stamps(self) -> list[str]:
+        return [self.layout.stamps[position] for position in self.positions]
+
+    def place(self, i: int) -> str:
+        """Where the i-th chosen row stands, for a message."""
+        return f"line {self.lines[i]}"
 
 
 def choose(blocks: list[list[Layout]], column: str | None, where: Where) -> Choice:
@@ -33,24 +55,21 @@ def choose(blocks: list[list[Layout]], column: str | None, where: Where) -> Choi
 
 
 def _choose(block: list[Layout], column: str | None, where: Where) -> Choice:
-    choices = []
-    for layout in block:
-        names, rows = distinct_names(layout.names), layout.rows
-        kept, filters = matching(layout.table, layout.names, rows, where)
-        for label, positions in _auctions(layout, kept).items():
-            choices += [
-                Choice(label + names[c], layout, c, positions) for c in layout.other_columns if c not in filters
-            ]
+    choices = [choice for layout in block for choice in _choices(layout, where)]
     likely = [choice for choice in choices if _holds_values(choice.layout, choice.column)]
     if column is not None:
+        fitting = fitting_names([choice.name for choice in choices], column)
+        if len(fitting) == 1:
+            return choices[fitting[0]]
         # "Price" should find the prices, not also an empty "Price note".
-        with suppress(ValueError):
-            return choices[choose_name([choice.name for choice in choices], column)]
         among = likely or choices
-        return among[choose_name([choice.name for choice in among], column, block[0].table.guessed_encoding)]
-    main = recognise(block[0]).main_column
-    likely = [choice for choice in likely if main and choice.name == main] or likely
-    likely = likely or [choice for choice in choices if len(choices) == 1]
+        names = [choice.name for choice in among]
+        return among[choose_name(names, column, block[0].table.guessed_encoding)]
+
+    if len(choices) == 1:
+        return choices[0]
+    main_column = recognise(block[0]).main_column
+    likely = [choice for choice in likely if choice.name == main_column] or likely
     if not likely:
         raise ValueError("no column beside the times holds numbers")
     if len(likely) > 1:
@@ -58,43 +77,63 @@ def _choose(block: list[Layout], column: str | None, where: Where) -> Choice:
     return likely[0]
 
 
+def _choices(layout: Layout, where: Where) -> list[Choice]:
+    """Every series that the table could give."""
+    names = distinct_names(layout.names)
+    kept, where_columns = matching(layout.table, layout.names, layout.rows, where)
+    columns = [c for c in layout.other_columns if c not in where_columns]
+    choices = []
+    for auction, positions in _auctions(layout, kept).items():
+        choices += [Choice(auction + names[c], layout, c, positions) for c in columns]
+    return choices
+
+
 def _auctions(layout: Layout, positions: Sequence[int]) -> dict[str, Sequence[int]]:
     """Separate the rows of an ENTSO-E export that interleaves the prices of several auctions."""
     names = [name.lower() for name in layout.names]
-    if "sequence" in names:
-        labels = layout.table.column(names.index("sequence"), layout.rows)
-        numbers = {i: match[1] if (match := re.search(r"Sequence (\d+)", labels[i])) else "" for i in positions}
-        if len(auctions := sorted(set(numbers.values()) - {""})) > 1:
-            return {f"Sequence {a} ": [i for i in positions if numbers[i] in (a, "")] for a in auctions}
-    return {"": positions}
+    if "sequence" not in names:
+        return {"": positions}
+    labels = layout.table.column(names.index("sequence"), layout.rows)
+    auction_of = {}
+    for i in positions:
+        match = re.search(r"Sequence \d+", labels[i])
+        auction_of[i] = f"{match[0]} " if match else ""  # a row that names none belongs to all
+    auctions = sorted(set(auction_of.values()) - {""})
+    if len(auctions) < 2:
+        return {"": positions}
+    return {auction: [i for i in positions if auction_of[i] in (auction, "")] for auction in auctions}
 
 
 def _holds_values(layout: Layout, column: int) -> bool:
     name = layout.names[column]
     if re.fullmatch(recognise(layout).bookkeeping, name, re.IGNORECASE) or ZONE_COLUMN.fullmatch(name):
         return False
-    filled = []
-    for row in layout.rows:
-        if not is_missing(cell := layout.table.cell(row, column)):
-            filled.append(cell)
-        if len(filled) == SAMPLE_ROWS:
-            break
-    unnamed_index = column == 0 and any(layout.names) and not name and all(map(str.isdigit, filled))
-    return not unnamed_index and any(map(is_number, filled))
+    cells = (layout.table.cell(row, column) for row in layout.rows)
+    filled = list(islice(filterfalse(is_missing, cells), SAMPLE_ROWS))
+    is_unnamed_index = column == 0 and not name and any(layout.names) and all(map(str.isdigit, filled))
+    return not is_unnamed_index and any(map(is_number, filled))
 
 
 def where_hint(choice: Choice, where: Where) -> str | None:
     """If a column of labels tells apart rows of equal time, the values of `where` that would choose among them."""
-    layout, found = choice.layout, []
-    stamps, rows = [layout.stamps[i] for i in choice.positions], [layout.rows[i] for i in choice.positions]
+    layout = choice.layout
+    stamps = choice.stamps
+    times = len(set(stamps))
+    ranked = []
     for column in set(layout.other_columns) - {choice.column}:
-        labels = layout.table.column(column, rows)
-        gain = len(set(zip(stamps, labels, strict=True))) - len(set(stamps))
-        if 5 * gain >= len(set(stamps)) and (2 * len(set(labels)) <= len(rows) or not is_number(labels[0])):
-            found.append((is_number(labels[0]), -gain, len(set(labels)), column))
-    if not found:
+        labels = layout.table.column(column, choice.rows)
+        kinds = len(set(labels))
+        told_apart = len(set(zip(stamps, labels, strict=True))) - times
+        are_numbers = is_number(labels[0])
+        are_values = are_numbers and 2 * kinds > len(labels)
+        if 5 * told_apart >= times and not are_values:
+            # Best is text that tells most rows apart with the fewest labels.
+            ranked.append((are_numbers, -told_apart, kinds, column))
+    if not ranked:
         return None
-    column = min(found)[-1]
+    *_, column = min(ranked)
     given = "".join(f"{name}={value}," for name, value in where.items())
-    name, labels = distinct_names(layout.names)[column], layout.table.column(column, rows)
-    return f"set where to one of {listed(f'{given}{name}={label}' for label in dict.fromkeys(labels))}"
+    name = distinct_names(layout.names)[column]
+    distinct_labels = dict.fromkeys(layout.table.column(column, choice.rows))
+    conditions = [f"{given}{name}={label}" for label in distinct_labels]
+    return f"set where to one of {listed(conditions)}"

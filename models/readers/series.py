@@ -1,53 +1,27 @@
 """One column of a file as a time series."""
 
 import datetime as dt
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 import pandas as pd
 
 from models.readers.date_parts import with_whole_dates
+from models.readers.dated import TimeOptions, dated_series
 from models.readers.layout import find_layouts
 from models.readers.publishers import recognise
 from models.readers.resampling import in_zone, parse_start
-from models.readers.selection import Choice, choose, where_hint
-from models.readers.stamps import parse_stamps
-from models.readers.stated_zones import Stated, stated_zone
-from models.readers.table import Where, parse_where, read_table
+from models.readers.selection import Choice, choose
+from models.readers.stated_units import stated_unit
+from models.readers.table import read_table
 from models.readers.text import FilePath, check_legible, check_switch, reading, warn_of_remarks
-from models.readers.timeline import (
-    MOMENT,
-    RepeatedTimeError,
-    ends_to_starts,
-    place,
-    short_of_the_end,
-    sign_of_ends,
-    sorted_and_unique,
-)
 from models.readers.totals import differences, looks_like_a_total
-from models.readers.typical_year import in_year, is_patchwork, repeated
 from models.readers.undated import undated_index, undated_layout
-from models.readers.units import KWH_PER_PRICE_UNIT, UNITS_OF, find_unit, normalise_unit
+from models.readers.units import UNITS_OF, normalise_unit
 from models.readers.values import parse_numbers
-from models.readers.zones import offsets_of, parse_zone
-
-_SET_STAMPS = "set stamps to 'end' if each time ends its interval, or else to 'start'"
-
-
-@dataclass(frozen=True)
-class _Request:
-    """The options that bear on the times, and the warnings gathered on the way."""
-
-    zone: dt.tzinfo | None
-    dayfirst: bool | None
-    stamps: str | None
-    start: pd.Timestamp | None
-    cumulative: bool
-    where: Where
-    remarks: list[str] = field(default_factory=list)
+from models.readers.where import parse_where
+from models.readers.zones import parse_zone
 
 
 def read_series(
@@ -126,110 +100,60 @@ def read_series(
         if stamps not in (None, "start", "end"):
             raise ValueError(f"set stamps to 'start' or 'end', not {stamps!r}")
         check_switch(dayfirst=dayfirst, cumulative=cumulative)
-        zone = None if timezone is None else parse_zone(timezone)
-        first = None if start is None else parse_start(start)
-        request = _Request(zone, dayfirst, stamps, first, cumulative, parse_where(where))
+        options = TimeOptions(
+            zone=None if timezone is None else parse_zone(timezone),
+            dayfirst=dayfirst,
+            stamps=stamps,
+            start=None if start is None else parse_start(start),
+            cumulative=cumulative,
+            where=parse_where(where),
+        )
 
         table = with_whole_dates(read_table(file, encoding=encoding, decimal=decimal, sheet=sheet))
         blocks = find_layouts(table, time_column)
-        choice = choose(blocks or [[undated_layout(table, decimal, first)]], column, request.where)
+        has_dates = bool(blocks)
+        if not has_dates:
+            blocks = [[undated_layout(table, decimal, options.start, options.remarks)]]
+        choice = choose(blocks, column, options.where)
         if table.guessed_encoding:
             check_legible(f"{choice.name} {choice.layout.units[choice.column]}".strip())
-        rows = [choice.layout.rows[position] for position in choice.positions]
-        values = _values(choice, rows, decimal)
+        values = _values(choice, decimal)
+        unit = normalise_unit(unit) if unit else stated_unit(choice)
+
         if choice.layout.stamps:
-            series = _dated(choice, rows, values, request)
-            if step_minutes is not None or (blocks and first is not None and not series.attrs):
-                request.remarks.append("the file has times of its own, so start and step_minutes do not move them")
+            series = dated_series(choice, values, options)
+            start_is_unused = start is not None and has_dates and "typical_year" not in series.attrs
+            if start_is_unused or step_minutes is not None:
+                options.remarks.append("the file has times of its own, so start and step_minutes do not move them")
         else:
-            first = in_zone(first, zone) if first is not None and zone else first
-            series = pd.Series(values, undated_index(choice.layout, rows, first, step_minutes, decimal))
+            first_time = options.start
+            if first_time is not None and options.zone:
+                first_time = in_zone(first_time, options.zone)
+            series = pd.Series(values, undated_index(choice, first_time, step_minutes, decimal))
             series.attrs["undated"] = True
 
-        unit = normalise_unit(unit) if unit else _unit(choice)
         attrs = {"unit": unit, **series.attrs}
         if cumulative:
-            for time in series.index[series.diff() < 0][:1]:
-                request.remarks.append(f"the total falls at {time}, so the value before counts as missing")
+            falls = series.index[series.diff() < 0]
+            if len(falls):
+                options.remarks.append(f"the total falls at {falls[0]}, so the value before counts as missing")
             series = differences(series, unit)
         elif looks_like_a_total(series, unit):
-            request.remarks.append("the values only ever rise; if they are a running total, set cumulative to true")
-        series.name, series.attrs = choice.name, attrs
-    warn_of_remarks(file, request.remarks)
+            options.remarks.append("the values only ever rise; if they are a running total, set cumulative to true")
+        series.name = choice.name
+        series.attrs = attrs
+    warn_of_remarks(file, options.remarks)
     return series
 
 
-def _values(choice: Choice, rows: list[int], decimal: str | None) -> np.ndarray:
-    table, conventions = choice.layout.table, recognise(choice.layout)
-    cells = table.column(choice.column, rows)
-    values = parse_numbers(cells, table, decimal, lambda i: f"line {table.lines[rows[i]]}", conventions.decimal)
-    for i in np.flatnonzero(np.isinf(values))[:1]:
-        raise ValueError(f"line {table.lines[rows[i]]}: {cells[i]!r} is not a finite number")
+def _values(choice: Choice, decimal: str | None) -> np.ndarray:
+    """The chosen cells as finite numbers, NaN where missing."""
+    table = choice.layout.table
+    conventions = recognise(choice.layout)
+    cells = table.column(choice.column, choice.rows)
+    values = parse_numbers(cells, table, decimal, choice.place, conventions.decimal)
+    infinite = np.flatnonzero(np.isinf(values))
+    if infinite.size:
+        raise ValueError(f"{choice.place(infinite[0])}: {cells[infinite[0]]!r} is not a finite number")
     values[values == conventions.missing_value] = np.nan
     return values
-
-
-def _unit(choice: Choice) -> str | None:
-    layout, name = choice.layout, choice.layout.names[choice.column]
-    implied = (unit for names, unit in recognise(layout).units.items() if re.fullmatch(names, name, re.IGNORECASE))
-    if unit := find_unit(layout.units[choice.column]) or next(implied, None) or find_unit(name):
-        return unit
-    if re.search(r"[\[(/]", name + layout.units[choice.column]):  # an unknown unit of its own
-        return None
-    notes = "\n".join(layout.notes)
-    if name and (own := re.search(rf"(?<!\w){re.escape(name)}( in [^,\n]*|: .*)", notes)):
-        return find_unit(own[1])
-    # A title may speak of other columns, but only a price can be mistaken for a price.
-    titled = {normalise_unit(words) for words in re.findall(r"\bin ([^\s,]+/[^\s,]+)", notes)}
-    return titled.pop() if len(titled) == 1 and titled <= KWH_PER_PRICE_UNIT.keys() else None
-
-
-def _dated(choice: Choice, rows: list[int], values: np.ndarray, request: _Request) -> pd.Series:
-    layout, conventions = choice.layout, recognise(choice.layout)
-    lines = np.array([layout.table.lines[row] for row in rows])
-    dayfirst = conventions.dayfirst if request.dayfirst is None else request.dayfirst
-    wall, offsets_minutes = parse_stamps([layout.stamps[position] for position in choice.positions], lines, dayfirst)
-    stated, offsets_minutes = stated_zone(layout, rows, wall.asi8, offsets_minutes, dayfirst)
-    if conventions.zone and (stated.zone is None or stated.loose):
-        stated = Stated(conventions.zone)
-    if stated.doubt and request.zone is None:
-        request.remarks.append(f"{stated.doubt}; set timezone to that of the rows")
-    steps_ns = np.diff(wall.asi8)
-    if (steps_ns < 0).sum() > (steps_ns > 0).sum():  # newest first, so a repeated hour has winter time first
-        wall, offsets_minutes, values, lines = wall[::-1], offsets_minutes[::-1], values[::-1], lines[::-1]
-
-    ends = request.stamps == "end" if request.stamps else layout.stamps_are_ends
-    if ends:
-        wall += short_of_the_end(wall)
-    within = wall - MOMENT * int(ends)  # 24:00 belongs to its own day
-    if typical := layout.table.typical_year or is_patchwork(within):
-        year = [*within[(within.month == 2) & (within.day == 29)].year[:1], within[0].year][0]
-        wall = in_year(within, year) + (wall - within)
-        if stated.zone and stated.loose:  # the clock changes of one year fit no other
-            stated = Stated(dt.timezone(min(offsets_of(stated.zone))))
-    index, as_ends = place(wall, offsets_minutes, ~np.isnan(values), stated, request.zone)
-    if as_ends is not None and (ends or request.cumulative):
-        index = as_ends
-    sign = None
-    if not (ends or request.stamps or request.cumulative):
-        sign = sign_of_ends(wall) if as_ends is None else "the rows at a clock change are written like ends"
-    try:
-        series = sorted_and_unique(index, wall, values, lines)
-    except ValueError as error:
-        if as_ends is not None and index is not as_ends:
-            raise ValueError(
-                f"{str(error).partition(';')[0]}, which fits times that are ends; set stamps to 'end'"
-            ) from None
-        hint = "if the clocks went back then, set timezone to the file's zone" if index.tz is None else None
-        if isinstance(error, RepeatedTimeError) and (hint := where_hint(choice, request.where) or hint):
-            raise ValueError(f"{error}; {hint}") from None
-        raise
-    if sign:
-        request.remarks.append(f"{sign}; {_SET_STAMPS}")
-    if ends and not request.cumulative:  # a reading belongs to its instant
-        series = ends_to_starts(series)
-    if typical:
-        series = repeated(series, [year if request.start is None else request.start.year])
-        series.attrs["typical_year"] = True
-    shown = request.zone or stated.shown or conventions.shown_zone
-    return series.tz_convert(shown) if shown and series.index.tz else series

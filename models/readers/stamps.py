@@ -23,6 +23,7 @@ _CLOCK = (
 _RANGE_END = r"(?:(?:\s+-\s+|\s*–\s*|\s+(?:bis|to)\s+)\w.*\d:\d\d.{0,14})?"
 _WEEKDAY = r"(?:(?:mo|tu|di|we|mi|th|do|fr|sa|su|so)[a-z]*\.?,?\s+)?"
 
+# A date, perhaps with a time; a time alone; 13-14 for an hour; and digits alone, such as 2024013113.
 STAMP = re.compile(rf"{_WEEKDAY}(?P<date>{_DATE})(?:(?:,?\s+|[t_]){_CLOCK})?{_RANGE_END}", re.IGNORECASE)
 CLOCK = re.compile(rf"{_CLOCK}{_RANGE_END}", re.IGNORECASE)
 HOUR_RANGE = re.compile(r"([01]?\d|2[0-3])\s*[-–]\s*(?:[01]?\d|2[0-4])(?:\s*(?:h|uhr))?", re.IGNORECASE)
@@ -31,38 +32,53 @@ SERIAL = re.compile(r"[2-6]\d{4}(?:[.,]\d+)?|1\d{9}(?:\d{3})?(?:\.0+)?")  # spre
 
 _OFFSET_HOURS = {"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2}
 _OFFSET_HOURS |= {"eet": 2, "eest": 3}
+_SECONDS_A_DAY = 86_400
+_SPREADSHEET_DAY_0 = dt.datetime(1899, 12, 30)
 
 
 @lru_cache(maxsize=64)
 def offset_minutes(zone: str) -> int | None:
     """Read a label such as CEST, +01:00 or UTC+1."""
-    if match := re.fullmatch(r"(?:utc|gmt)?([+-])(\d\d?):?(\d\d)?", zone.lower()):
-        return int(match[1] + "1") * (60 * int(match[2]) + int(match[3] or 0))
-    return 60 * _OFFSET_HOURS[zone.lower()] if zone.lower() in _OFFSET_HOURS else None
+    label = zone.lower()
+    if label in _OFFSET_HOURS:
+        return 60 * _OFFSET_HOURS[label]
+    match = re.fullmatch(r"(?:utc|gmt)?([+-])(\d\d?):?(\d\d)?", label)
+    if not match:
+        return None
+    sign, hours, minutes = match.groups("0")
+    size = 60 * int(hours) + int(minutes)
+    return -size if sign == "-" else size
 
 
 def spell_out(cell: str) -> str:
     """Rewrite a time that is a bare number in ISO style."""
     if match := COMPACT.fullmatch(cell):
-        return "{}-{}-{} {}:{}:{}".format(*match.groups("00")) + (match[7] or "")
-    if SERIAL.fullmatch(cell):
-        number = float(cell.replace(",", "."))
-        if number > 1e9:
-            return dt.datetime.fromtimestamp(number / 1000 if number > 1e12 else number, dt.UTC).isoformat()
-        # Five decimals of a day are only good to the second, so a time that near a minute is that minute.
-        seconds = number * 86400
-        seconds = 60 * round(seconds / 60) if abs(seconds - 60 * round(seconds / 60)) < 0.9 else round(seconds)
-        return str(dt.datetime(1899, 12, 30) + dt.timedelta(seconds=seconds))
-    return cell
+        year, month, day, hour, minute, second, _ = match.groups("00")
+        zone = match[7] or ""
+        return f"{year}-{month}-{day} {hour}:{minute}:{second}{zone}"
+    if not SERIAL.fullmatch(cell):
+        return cell
+    number = float(cell.replace(",", "."))
+    if number > 1e9:
+        unix_seconds = number / 1000 if number > 1e12 else number
+        return dt.datetime.fromtimestamp(unix_seconds, dt.UTC).isoformat()
+    # Five decimals of a day are only good to the second, so a time that near a minute is that minute.
+    seconds = number * _SECONDS_A_DAY
+    at_whole_minute = 60 * round(seconds / 60)
+    seconds = at_whole_minute if abs(seconds - at_whole_minute) < 0.9 else round(seconds)
+    return str(_SPREADSHEET_DAY_0 + dt.timedelta(seconds=seconds))
 
 
 def parse_stamps(cells: Sequence[str], lines: np.ndarray, dayfirst: bool | None) -> tuple[pd.DatetimeIndex, np.ndarray]:
-    """Return each row's wall time, and its offset in minutes (NaN where it states none)."""
-    dates, seconds, offsets_minutes = [], [], []
-    first_lines: dict[str, int] = {}
+    """Each row's wall time, and its offset in minutes (NaN where it states none)."""
+    dates = []
+    seconds = []
+    offsets_minutes = []
+    first_lines: dict[str, int] = {}  # of each date, which is then parsed only once
     for cell, line in zip(cells, lines, strict=True):
         match = STAMP.fullmatch(cell)
-        if not match or (second := second_of_day(match)) is None:
+        second = second_of_day(match) if match else None
+        if match is None or second is None:
             raise ValueError(f"line {line}: {cell[:60]!r} is not a date and time")
         dates.append(match["date"])
         first_lines.setdefault(match["date"], line)
@@ -70,19 +86,26 @@ def parse_stamps(cells: Sequence[str], lines: np.ndarray, dayfirst: bool | None)
         offsets_minutes.append(offset_minutes(match["zone"] or ""))
     if dayfirst is None:
         dayfirst = _shows_day_first(first_lines)
-    days = {date: _day_number(date, line, dayfirst) for date, line in first_lines.items()}
-    wall_ns = np.array([days[date] for date in dates]) * 86_400 * 10**9 + np.rint(np.multiply(seconds, 1e9)).astype(
-        "i8"
-    )
-    return pd.DatetimeIndex(wall_ns.astype("datetime64[ns]")), np.array(offsets_minutes, dtype=float)
+    day_numbers = {date: _day_number(date, line, dayfirst) for date, line in first_lines.items()}
+    midnights_ns = np.array([day_numbers[date] for date in dates]) * _SECONDS_A_DAY * 10**9
+    since_midnight_ns = np.rint(np.multiply(seconds, 1e9)).astype("i8")
+    wall = pd.DatetimeIndex((midnights_ns + since_midnight_ns).astype("datetime64[ns]"))
+    return wall, np.array(offsets_minutes, dtype=float)
 
 
 def second_of_day(match: re.Match[str]) -> float | None:
-    hour, minute, second = int(match["hour"] or 0), int(match["minute"] or 0), float(match["second"] or 0)
+    """The seconds since midnight in a match of `STAMP` or `CLOCK`; None if no clock shows that time."""
+    hour = int(match["hour"] or 0)
+    minute = int(match["minute"] or 0)
+    second = float(match["second"] or 0)
     if match["half"]:
-        hour = hour % 12 + 12 * (match["half"].lower() == "pm")
+        hour %= 12
+        if match["half"].lower() == "pm":
+            hour += 12
     total = 3600 * hour + 60 * minute + second
-    return total if minute < 60 and second < 60 and total <= 86_400 else None
+    if minute >= 60 or second >= 60 or total > _SECONDS_A_DAY:
+        return None
+    return total
 
 
 def _day_and_month(date: str) -> tuple[int, int] | None:
@@ -92,6 +115,7 @@ def _day_and_month(date: str) -> tuple[int, int] | None:
 
 
 def _shows_day_first(first_lines: dict[str, int]) -> bool:
+    """Whether the dates start with the day, which a number above 12 shows."""
     pairs = {date: pair for date in first_lines if (pair := _day_and_month(date))}
     for first, second in pairs.values():
         if max(first, second) > 12:
@@ -109,9 +133,11 @@ def _day_number(date: str, line: int, dayfirst: bool) -> int:
     numbers = [int(digits) for digits in re.findall(r"\d+", date)]
     hint = ""
     if name := re.search(_MONTH, date, re.IGNORECASE):
-        (day, year), month = numbers, _MONTHS[name[0][:3].lower()]
+        day, year = numbers
+        month = _MONTHS[name[0][:3].lower()]
     elif pair := _day_and_month(date):
-        (day, month), year = pair if dayfirst else pair[::-1], numbers[2]
+        day, month = pair if dayfirst else pair[::-1]
+        year = numbers[2]
         hint = f" with the {'day' if dayfirst else 'month'} first; correct it or set dayfirst"
     else:
         year, month, day = numbers

@@ -11,7 +11,7 @@ import numpy as np
 
 from models.readers.layout import Layout
 from models.readers.stamps import offset_minutes, parse_stamps, spell_out
-from models.readers.zones import parse_zone
+from models.readers.zones import offsets_of, parse_zone
 
 ZONE_COLUMN = re.compile(r"(time[ _]?zone|zeitzone|tz|(utc|gmt)[ _]?offset)([ _]\w+| ?[\[(].*)?", re.IGNORECASE)
 
@@ -29,10 +29,15 @@ _CLOCKS = {  # by the labels of winter and summer time
 }
 _UNCLEAR_ALONE = ("WET", "WEST", "GMT", "BST", "CST", "MST")  # words, or in use for several zones
 _MADE_AT = re.compile(r"((export|generat|creat|updat|download)ed|erstellt)\W+(at|on|am|\d)", re.IGNORECASE)
-_KEY = r"(?:^|,)\W*(?:{})(?: ?[\[(]\w+[\])])?[\s\":=,]*([-+]?\d+(?:[.:]\d+)?)(?![\w:-])"
+_CLOCK_OR_OFFSET = re.compile(r"(?<![-+\d])\d\d?:\d\d|offset", re.IGNORECASE)
+_ZONE_CELL = re.compile(rf"UTC|CES?T|MES?Z|{_REGION.pattern}")
+_KEY_AND_NUMBER = r"(?:^|,)\W*(?:{key})(?: ?[\[(]\w+[\])])?[\s\":=,]*([-+]?\d+(?:[.:]\d+)?)(?![\w:-])"
+_LARGEST_OFFSET_MINUTES = 14 * 60
 
 
 class Stated(NamedTuple):
+    """What a file says about its zone."""
+
     zone: dt.tzinfo | None = None
     loose: bool = False  # a label such as MEZ or GMT+1, which is used with and without summer time
     shown: dt.tzinfo | None = None  # the zone of the result, where that differs
@@ -45,8 +50,10 @@ def zone_in(text: str) -> Stated | None:
         with suppress(ValueError):
             return Stated(parse_zone(region[0]))
     if city := re.search(r"\((?:UTC|GMT)[+-]\d\d:\d\d\) (\w+)", text):  # as Windows writes it
-        for name in sorted(name for name in available_timezones() if name.endswith(f"/{city[1]}"))[:1]:
-            return Stated(ZoneInfo(name))
+        names = [name for name in available_timezones() if name.endswith(f"/{city[1]}")]
+        if names:
+            return Stated(ZoneInfo(min(names)))
+    # Make labels words of their own, in capitals: "HourUTC" and "time_cet" become "Hour UTC" and "time CET".
     words = re.sub(r"(?<=[a-z\d])(?=UTC|GMT|CES?T|MES?Z)|(?=(?:UTC|utc)\b)|_", " ", text)
     words = re.sub(r"\b(utc|gmt|[ce]es?t|mes?z)\b", lambda match: match[0].upper(), words, flags=re.IGNORECASE)
     for (winter, summer), name in _CLOCKS.items():
@@ -65,49 +72,63 @@ def zone_in(text: str) -> Stated | None:
 def stated_zone(
     layout: Layout, rows: Sequence[int], wall_ns: np.ndarray, offsets_minutes: np.ndarray, dayfirst: bool | None
 ) -> tuple[Stated, np.ndarray]:
-    """Return the zone and each row's offset. What stands nearer to the times wins."""
-    if (named := zone_in(layout.time_name)) or not np.isnan(offsets_minutes).any():
-        return named or Stated(), offsets_minutes
+    """The zone, and each row's offset. What stands nearer to the times wins."""
+    if named := zone_in(layout.time_name):
+        return named, offsets_minutes
+    lacks_offset = np.isnan(offsets_minutes)
+    if not lacks_offset.any():
+        return Stated(), offsets_minutes
     found = _in_a_column(layout, rows)
     if found is None:
         found = _from_utc_column(layout, rows, wall_ns, dayfirst)
     if isinstance(found, np.ndarray):
-        return Stated(), np.where(np.isnan(offsets_minutes), found, offsets_minutes)
-    return found or _in_notes(layout, layout.time_name), offsets_minutes
+        return Stated(), np.where(lacks_offset, found, offsets_minutes)
+    return found or _in_notes(layout), offsets_minutes
 
 
 def _minutes(label: str) -> float | None:
     """An offset as a label, or as a number of hours, minutes or seconds: their ranges do not overlap."""
     if re.fullmatch(r"[-+]?([1-9]\d*|0\d?)([.,]\d+)?", label):
-        size = abs(number := float(label.replace(",", ".")))
-        minutes = number * 60 if size <= 14 else number if size <= 840 else number / 60
-        if minutes % 15 == 0 and abs(minutes) <= 840:
+        number = float(label.replace(",", "."))
+        if abs(number) <= _LARGEST_OFFSET_MINUTES / 60:
+            minutes = number * 60
+        elif abs(number) <= _LARGEST_OFFSET_MINUTES:
+            minutes = number
+        else:
+            minutes = number / 60
+        if minutes % 15 == 0 and abs(minutes) <= _LARGEST_OFFSET_MINUTES:
             return minutes
-    minutes_or_none = offset_minutes(label)
-    return minutes_or_none if abs(minutes_or_none or 0) <= 840 else None
+    labelled = offset_minutes(label)
+    if labelled is None or abs(labelled) > _LARGEST_OFFSET_MINUTES:
+        return None
+    return labelled
 
 
 def _in_a_column(layout: Layout, rows: Sequence[int]) -> Stated | np.ndarray | None:
+    """The one zone that a column names, or each row's offset in minutes."""
     for column in layout.other_columns:
-        first = layout.table.cell(rows[0], column)
-        if not (
-            ZONE_COLUMN.fullmatch(layout.names[column]) or re.fullmatch(rf"UTC|CES?T|MES?Z|{_REGION.pattern}", first)
-        ):
+        name = layout.names[column]
+        if not (ZONE_COLUMN.fullmatch(name) or _ZONE_CELL.fullmatch(layout.table.cell(rows[0], column))):
             continue
         cells = layout.table.column(column, rows)
-        if not (labels := sorted(set(cells) - {""})):
+        labels = set(cells) - {""}
+        if not labels:
             continue
-        if len(labels) == 1 and (stated := zone_in(labels[0])):
+        if len(labels) == 1 and (stated := zone_in(min(labels))):
             return stated
-        minutes = {label: _minutes(label) for label in labels}
-        for pair, name in _CLOCKS.items():
-            if set(pair) == set(labels):
-                winter = dt.datetime(2020, 1, 1, tzinfo=ZoneInfo(name)).utcoffset() or dt.timedelta()
-                minutes = {label: winter.total_seconds() / 60 + 60 * i for i, label in enumerate(pair)}
+        minutes = _minutes_of_labels(labels)
         if None in minutes.values():
-            return Stated(doubt=f"the column {layout.names[column]!r} names no single known zone")
+            return Stated(doubt=f"the column {name!r} names no single known zone")
         return np.array([minutes.get(cell) for cell in cells], dtype=float)
     return None
+
+
+def _minutes_of_labels(labels: set[str]) -> dict[str, float | None]:
+    for (winter, summer), name in _CLOCKS.items():
+        if labels == {winter, summer}:
+            winter_minutes = min(offsets_of(ZoneInfo(name))).total_seconds() / 60
+            return {winter: winter_minutes, summer: winter_minutes + 60}
+    return {label: _minutes(label) for label in labels}
 
 
 def _from_utc_column(
@@ -117,47 +138,77 @@ def _from_utc_column(
     for column in layout.twin_columns:
         name = layout.names[column]
         cells = [spell_out(cell) for cell in layout.table.column(column, rows)]
-        in_utc = (zone_in(name) or _in_notes(layout, name, by_name_only=True)).zone is dt.UTC
-        if in_utc or cells[0].endswith(("Z", "+00:00")):
-            with suppress(ValueError):
-                minutes = (wall_ns - parse_stamps(cells, np.asarray(rows), dayfirst)[0].asi8) / 60e9
-                if (minutes % 15 == 0).all() and np.ptp(minutes) <= 60 and np.abs(minutes).max() <= 840:
-                    return minutes
+        stated = zone_in(name) or _noted_for(layout, name) or Stated()
+        if stated.zone is not dt.UTC and not cells[0].endswith(("Z", "+00:00")):
+            continue
+        try:
+            utc, _ = parse_stamps(cells, np.asarray(rows), dayfirst)
+        except ValueError:
+            continue
+        minutes = (wall_ns - utc.asi8) / 60e9
+        are_offsets = (minutes % 15 == 0).all() and np.abs(minutes).max() <= _LARGEST_OFFSET_MINUTES
+        if are_offsets and np.ptp(minutes) <= 60:
+            return minutes
+    return None
+
+
+def _clauses(layout: Layout) -> list[str]:
+    """The parts of the notes that may speak of the rows' zone.
+
+    A zone after a clock time, or beside a word such as "exported", is that of the export and not of the rows.
+    """
+    notes = [note for note in layout.notes if not _MADE_AT.search(note)]
+    clauses = [clause for note in notes for clause in re.split(r"[,;\t]", note)]
+    return [clause for clause in clauses if not _CLOCK_OR_OFFSET.search(clause)]
+
+
+def _subject(layout: Layout, clause: str) -> str | None:
+    """The column of times that a clause such as "local_time in Europe/Berlin" speaks of."""
+    names = {layout.time_name, *(layout.names[column] for column in layout.twin_columns)} - {""}
+    for name in sorted(names, key=len, reverse=True):
+        spelling = re.escape(name).replace("_", "[_ ]")
+        if re.search(rf'\b{spelling}"?(:| in\b)', clause, re.IGNORECASE):
+            return name
     return None
 
 
 def _mentioned(clauses: list[str]) -> set[Stated]:
-    return {stated for clause in clauses for text in (clause, _REGION.sub("", clause)) if (stated := zone_in(text))}
+    """The zones in these clauses, which may each name a region and a label beside it."""
+    texts = clauses + [_REGION.sub("", clause) for clause in clauses]
+    return {stated for stated in map(zone_in, texts) if stated}
 
 
-def _in_notes(layout: Layout, name: str, by_name_only: bool = False) -> Stated:
-    others = {layout.time_name, *(layout.names[column] for column in layout.twin_columns)} - {name}
+def _noted_for(layout: Layout, name: str) -> Stated | None:
+    """The one zone that the notes give for this column of times."""
+    about_it = [clause for clause in _clauses(layout) if _subject(layout, clause) == name]
+    mentioned = _mentioned(about_it)
+    return mentioned.pop() if len(mentioned) == 1 else None
 
-    def subject(clause: str) -> str | None:
-        """The column of times that a clause such as "local_time in Europe/Berlin" speaks of."""
-        for column in sorted({name, *others} - {""}, key=len, reverse=True):
-            if re.search(rf"(?i)\b{re.escape(column).replace('_', '[_ ]')}\"?(:| in\b)", clause):
-                return column
-        return None
 
-    # A zone after a clock time, or beside a word such as "exported", is that of the export and not of the rows.
-    clauses = [clause for note in layout.notes if not _MADE_AT.search(note) for clause in re.split(r"[,;\t]", note)]
-    clauses = [clause for clause in clauses if not re.search(r"(?i)(?<![-+\d])\d\d?:\d\d|offset", clause)]
-    if len(own := _mentioned([clause for clause in clauses if subject(clause) == name])) == 1:
-        return own.pop()
-    if by_name_only:
-        return Stated()
-    mentioned = _mentioned([clause for clause in clauses if subject(clause) not in others])
-    regions = {stated for stated in mentioned if isinstance(stated.zone, ZoneInfo) and not stated.loose}
-    # Open-Meteo names a region, but writes every row with the one offset that it gives beside it.
+def _noted_offset(layout: Layout) -> dt.timezone | None:
+    """The offset in a note such as "utc_offset_seconds: 3600"."""
     for key in (r"(?:utc|gmt)[ _]?offset\w*", r"time[ _]?zone|zeitzone|tz"):
         for note in layout.notes:
-            match = re.search(_KEY.format(key), note, re.IGNORECASE)
-            if match and (minutes := _minutes(match[1])) is not None:
-                zone = dt.timezone(dt.timedelta(minutes=minutes))
-                return Stated(zone, shown=min(regions, key=str).zone if regions else None)
+            match = re.search(_KEY_AND_NUMBER.format(key=key), note, re.IGNORECASE)
+            minutes = _minutes(match[1]) if match else None
+            if minutes is not None:
+                return dt.timezone(dt.timedelta(minutes=minutes))
+    return None
+
+
+def _in_notes(layout: Layout) -> Stated:
+    if own := _noted_for(layout, layout.time_name):
+        return own
+    about_no_other = [clause for clause in _clauses(layout) if _subject(layout, clause) in (None, layout.time_name)]
+    mentioned = _mentioned(about_no_other)
+    regions = {stated for stated in mentioned if isinstance(stated.zone, ZoneInfo) and not stated.loose}
+    # Open-Meteo names a region, but writes every row with the one offset that it gives beside it.
+    if offset := _noted_offset(layout):
+        return Stated(offset, shown=min(regions, key=str).zone if regions else None)
     if len(regions) == 1 and Stated(dt.UTC) not in mentioned:  # labels such as GMT+1 only describe the region
         mentioned = regions
-    if len({stated.zone for stated in mentioned}) > 1:
-        return Stated(doubt=f"the notes name the zones {' and '.join(sorted({str(one.zone) for one in mentioned}))}")
+    zones = {stated.zone for stated in mentioned}
+    if len(zones) > 1:
+        names = " and ".join(sorted(set(map(str, zones))))
+        return Stated(doubt=f"the notes name the zones {names}")
     return min(mentioned, key=lambda stated: stated.loose, default=Stated())

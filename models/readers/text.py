@@ -4,10 +4,11 @@ import codecs
 import os
 import re
 import stat
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+from landscape.support.warn import warn
 
 MAX_FILE_BYTES = 200_000_000
 
@@ -20,7 +21,8 @@ _BYTE_ORDER_MARKS = {  # UTF-32 first: its little-endian mark starts with that o
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_PACKED = (b"PK\x03\x04", b"\x1f\x8b", b"BZh9", b"\xfd7zXZ")
+_PACKED = (b"PK\x03\x04", b"\x1f\x8b", b"BZh9", b"\xfd7zXZ")  # how zip, gzip, bzip2 and xz files begin
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 
 
 class ReadError(ValueError):
@@ -39,17 +41,19 @@ def reading(path: FilePath) -> Iterator[Path]:
         yield file
     except ValueError as error:
         named = error if isinstance(error, ReadError) else ValueError()
-        named.args = (" ".join(f"{file.name}: {error}".splitlines()),)
+        one_line = " ".join(f"{file.name}: {error}".splitlines())
+        named.args = (one_line,)
         raise named from None
 
 
 def warn_of_remarks(file: Path, remarks: list[str]) -> None:
     """Each remark once, with the file's name, as a warning to the reader's caller."""
     for remark in dict.fromkeys(remarks):
-        warnings.warn(f"{file.name}: {remark}", stacklevel=3)
+        warn(f"{file.name}: {remark}")
 
 
 def check_switch(**options: object) -> None:
+    """Refuse options that are neither true, false nor left out."""
     for name, value in options.items():
         if value not in (None, True, False):
             raise ValueError(f"set {name} to true or false, not {value!r}")
@@ -69,23 +73,29 @@ def first_bytes(file: Path) -> bytes:
 
 
 def read_lines(file: Path | bytes, encoding: str | None = None) -> tuple[list[str], bool]:
-    """Return the lines, and whether their code page is a guess."""
-    text, guessed = _decode(file if isinstance(file, bytes) else file.read_bytes(), encoding)
+    """The lines of a file or of its bytes, and whether their code page is a guess."""
+    data = file if isinstance(file, bytes) else file.read_bytes()
+    text, guessed = _decode(data, encoding)
     if "\0" in text:
         raise ValueError("this is not a text file, or it is UTF-16 without a byte-order mark; then set encoding")
     # Files joined with `cat` keep their marks, and old DOS files end in Ctrl-Z.
-    text = text.replace("\ufeff", "").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\ufeff", "").rstrip("\x1a")
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
     if not text or text.isspace():
         raise ValueError("the file is empty")
-    return ["" if line.startswith("```") else line for line in text.split("\n")], guessed
+    lines = ["" if line.startswith("```") else line for line in text.split("\n")]  # fences of pasted Markdown
+    return lines, guessed
 
 
 def _decode(data: bytes, encoding: str | None) -> tuple[str, bool]:
     if data.startswith(_PACKED):
         raise ValueError("this is a packed archive; unpack it first")
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
+    if data.startswith(_OLD_WORKBOOK):
         raise ValueError("this is an old .xls workbook or one with a password; save it as plain .xlsx or CSV")
-    encoding = next((name for mark, name in _BYTE_ORDER_MARKS.items() if data.startswith(mark)), encoding)
+    for mark, marked_encoding in _BYTE_ORDER_MARKS.items():
+        if data.startswith(mark):
+            encoding = marked_encoding
+            break
     try:
         return data.decode(encoding or "utf-8"), False
     except LookupError:

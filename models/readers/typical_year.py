@@ -10,26 +10,48 @@ import pandas as pd
 
 def is_patchwork(wall: pd.DatetimeIndex) -> bool:
     """Whether the twelve months follow each other but come from years in no order."""
-    months, years = wall.month[:-1], np.diff(wall.year[:-1])  # the last row may end at New Year
-    return months.nunique() == 12 and months.is_monotonic_increasing and (years < 0).any() and (years > 0).any()
+    inner = wall[:-1]  # the last row may end at New Year
+    if inner.month.nunique() != 12 or not inner.month.is_monotonic_increasing:
+        return False
+    year_changes = np.diff(inner.year)
+    return bool((year_changes < 0).any() and (year_changes > 0).any())
+
+
+def year_for(wall: pd.DatetimeIndex) -> int:
+    """One of the times' years that has all their days: that of a 29 February, or else the first."""
+    leap_days = wall[_is_february(wall, 29)]
+    return leap_days[0].year if len(leap_days) else wall[0].year
 
 
 def in_year(wall: pd.DatetimeIndex, year: int) -> pd.DatetimeIndex:
     """The same days and times in another year; NaT for a 29 February that it lacks."""
-    days = pd.to_datetime(pd.DataFrame({"year": year, "month": wall.month, "day": wall.day}), errors="coerce")
-    return pd.DatetimeIndex(days).as_unit("ns") + (wall - wall.normalize())
+    parts = pd.DataFrame({"year": year, "month": wall.month, "day": wall.day})
+    days = pd.DatetimeIndex(pd.to_datetime(parts, errors="coerce")).as_unit("ns")
+    time_of_day = wall - wall.normalize()
+    return days + time_of_day
 
 
 def repeated(series: pd.Series, years: Iterable[int]) -> pd.Series:
     """The series on each of these years, in standard time. A missing 29 February is the 28th again."""
-    zone, first = series.index.tz, series.index[0]
-    standard = zone and dt.timezone(first.utcoffset() - (first.dst() or dt.timedelta()))
-    wall = series.index.tz_convert(standard).tz_localize(None) if zone else series.index
-    february, pieces = wall.month == 2, []
+    zone = series.index.tz
+    if zone is not None:
+        first = series.index[0]
+        standard = dt.timezone(first.utcoffset() - (first.dst() or dt.timedelta()))
+        without_zone = series.tz_convert(standard).tz_localize(None)
+        return repeated(without_zone, years).tz_localize(standard).tz_convert(zone)
+
+    wall = series.index
+    lacks_leap_day = not _is_february(wall, 29).any()
+    pieces = []
     for year in years:
-        pieces.append(series.set_axis(in_year(wall, year)))
-        if calendar.isleap(year) and not (february & (wall.day == 29)).any():
-            pieces.append(pieces[-1][february & (wall.day == 28)].shift(freq=pd.Timedelta(days=1)))
+        moved = series.set_axis(in_year(wall, year))
+        pieces.append(moved)
+        if calendar.isleap(year) and lacks_leap_day:
+            pieces.append(moved[_is_february(wall, 28)].shift(freq=pd.Timedelta(days=1)))
     joined = pd.concat(pieces)
-    joined = joined[joined.index.notna() & ~joined.index.duplicated()].sort_index()
-    return joined.tz_localize(standard).tz_convert(zone) if zone else joined
+    kept = joined.index.notna() & ~joined.index.duplicated()
+    return joined[kept].sort_index()
+
+
+def _is_february(wall: pd.DatetimeIndex, day: int) -> np.ndarray:
+    return (wall.month == 2) & (wall.day == day)

@@ -22,28 +22,42 @@ _SPELLINGS = {  # prices first, since they hold the name of an energy
     "K": "kelvin|k",
     "%": "%",  # fits no quantity, but keeps a humidity from passing as a temperature
 }
-_ANY = re.compile(
-    r"(?<![^\W\d])(?<!/)(?<!/ )(?:" + "|".join(f"({s})" for s in _SPELLINGS.values()) + r")(?!\w|\s*/)", re.IGNORECASE
-)
+_UNITS = list(_SPELLINGS)
+_GROUPS = "|".join(f"({spelling})" for spelling in _SPELLINGS.values())  # group k is unit k, counted from 1
+_NOT_AFTER_LETTER_OR_SLASH = r"(?<![^\W\d])(?<!/)(?<!/ )"
+_NOT_BEFORE_LETTER_OR_SLASH = r"(?!\w|\s*/)"
+_ANY = re.compile(f"{_NOT_AFTER_LETTER_OR_SLASH}(?:{_GROUPS}){_NOT_BEFORE_LETTER_OR_SLASH}", re.IGNORECASE)
+_GAP_IN_A_UNIT = re.compile(r"(?<=\bk)[ -](?=w ?h?\b)|(?:(?<=\bw)|(?<=\b[kmg]w))[ ·*-](?=h\b)", re.IGNORECASE)
+_LOOSE_PREFIX = re.compile(r"\b([mg]|kilo|mega|giga)[ -]w ?h?\b", re.IGNORECASE)
+_ANNOUNCED_LETTER = re.compile(r"(\bin |_|^|temp\w* )\S$", re.IGNORECASE)  # "P in W", "temp_c"
 
 
 def normalise_unit(text: str) -> str | None:
-    """Return the usual spelling if the text is a unit and nothing else."""
-    match = _ANY.fullmatch(text.replace("_", " ").strip("[]() "))
-    return list(_SPELLINGS)[match.lastindex - 1] if match and match.lastindex else None
+    """The usual spelling, if the text is a unit and nothing else."""
+    match = _ANY.fullmatch(_as_words(text).strip("[]() "))
+    if match is None or match.lastindex is None:
+        return None
+    return _UNITS[match.lastindex - 1]
 
 
 def find_unit(header: str) -> str | None:
-    """Return the unit that a header names. Brackets win: "10 kW heat pump [kWh]" is in kWh."""
-    for inside in reversed(re.findall(r"[\[(]([^\])]*)", header)):
-        if unit := normalise_unit(inside.split(",")[0]):
+    """The unit that a header names. Brackets win: "10 kW heat pump [kWh]" is in kWh."""
+    for in_brackets in reversed(re.findall(r"[\[(]([^\])]*)", header)):
+        if unit := normalise_unit(in_brackets.split(",")[0]):
             return unit
-    words = header.replace("_", " ")
+    words = _as_words(header)
+    if _LOOSE_PREFIX.search(words):  # "Hall M Wh" may be in Wh or in MWh
+        return None
     for match in reversed(list(_ANY.finditer(words))):
-        before = words[: match.start()].rstrip()
-        # "Site W" and "House C" name no unit, and "PV 10 kW" names a size.
-        if len(match[0]) == 1 and not re.search(r"(\bin |_|^|temp\w* )\S$", header, re.IGNORECASE):
+        if len(match[0]) == 1 and not _ANNOUNCED_LETTER.search(header):  # "Site W" and "House C" name no unit
             continue
-        if not before[-1:].isdigit() or "_" in header:
+        before = words[: match.start()].rstrip()
+        is_size = before[-1:].isdigit() and "_" not in header  # as in "PV 10 kW"
+        if not is_size:
             return normalise_unit(match[0])
     return None
+
+
+def _as_words(text: str) -> str:
+    """With spaces for underscores, and "K Wh" or "kW h" as one word."""
+    return _GAP_IN_A_UNIT.sub("", text.replace("_", " "))

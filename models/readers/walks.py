@@ -5,9 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
-from models.readers.table import choose_name, listed, parse_where, read_table
+from models.readers.names import choose_name, listed
+from models.readers.number_tables import SET_SKIP_MISSING, Request
+from models.readers.table import read_table
 from models.readers.text import FilePath, check_size, check_switch, first_bytes, reading, warn_of_remarks
-from models.readers.walk_tables import SET_SKIP_MISSING, Request, walks_of_table
+from models.readers.walk_tables import walks_of_table
+from models.readers.where import parse_where
+
+_NPY_MARK = b"\x93NUMPY"
+_NETCDF_3_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05")
+_NETCDF_4_MARK = b"\x89HDF"
 
 
 def read_walks(
@@ -58,7 +65,7 @@ def read_walks(
     """
     with reading(path) as file:
         request = Request(column, walks_in, decimal, parse_where(where), skip_missing)
-        walks = named_walks(file, request, encoding, sheet)[0]
+        walks, _ = named_walks(file, request, encoding, sheet)
     warn_of_remarks(file, request.remarks)
     return walks
 
@@ -70,26 +77,36 @@ def named_walks(
     if request.walks_in not in (None, "rows", "columns"):
         raise ValueError(f"set walks_in to rows or columns, not {request.walks_in!r}")
     check_switch(skip_missing=request.skip_missing)
-    magic, names = first_bytes(file), list[str]()
-    is_npy = magic.startswith(b"\x93NUMPY") or file.suffix.lower() == ".npy"
-    walks: np.ndarray | list[np.ndarray]
-    if not (is_npy or magic.startswith((b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05"))):
-        table = read_table(file, encoding=encoding, decimal=request.decimal, sheet=sheet)
-        walks, names = walks_of_table(table, request)
-    elif request.where:
+    mark = first_bytes(file)
+    is_npy = mark.startswith(_NPY_MARK) or file.suffix.lower() == ".npy"
+    is_netcdf = mark.startswith((_NETCDF_4_MARK, *_NETCDF_3_MARKS))
+    if (is_npy or is_netcdf) and request.where:
         raise ValueError("this is not a table; leave where out")
-    elif is_npy:
+
+    walks: np.ndarray | list[np.ndarray]
+    names: list[str]
+    if is_npy:
         if request.column is not None:
             raise ValueError("a .npy file has no names; leave column out")
-        walks = _as_walks(_read_npy(file), request.walks_in, request.skip_missing)
+        walks = _as_walks(_read_npy(file), request.walks_in, request)
+        names = []
+    elif is_netcdf:
+        engine = "scipy" if mark.startswith(_NETCDF_3_MARKS) else "h5netcdf"
+        array, has_steps, name = _read_netcdf(file, request.column, engine)
+        walks = _as_walks(array, "rows" if has_steps else request.walks_in, request)
+        names = [name]
     else:
-        array, has_steps, name = _read_netcdf(file, request.column, "scipy" if magic.startswith(b"CDF") else "h5netcdf")
-        walks, names = _as_walks(array, "rows" if has_steps else request.walks_in, request.skip_missing), [name]
+        table = read_table(file, encoding=encoding, decimal=request.decimal, sheet=sheet)
+        walks, names = walks_of_table(table, request)
+
     if request.skip_missing:
-        walks = [walk[finite] for walk in walks if (finite := np.isfinite(walk)).any()]
+        finite_parts = [walk[np.isfinite(walk)] for walk in walks]
+        walks = [walk for walk in finite_parts if walk.size]
         if not walks:
             raise ValueError("every value is missing")
-    return np.asarray(walks) if len(set(map(len, walks))) == 1 else walks, names
+    if len({len(walk) for walk in walks}) == 1:
+        walks = np.asarray(walks)
+    return walks, names
 
 
 def _read_npy(file: Path) -> np.ndarray:
@@ -101,6 +118,7 @@ def _read_npy(file: Path) -> np.ndarray:
 
 
 def _read_netcdf(file: Path, column: str | None, engine: str) -> tuple[np.ndarray, bool, str]:
+    """The variable's values, whether it has a dimension "step" (which is then the last), and its name."""
     import xarray as xr
 
     try:
@@ -111,23 +129,47 @@ def _read_netcdf(file: Path, column: str | None, engine: str) -> tuple[np.ndarra
         names = [str(name) for name, data in dataset.data_vars.items() if data.ndim and data.dtype.kind in "biuf"]
         if not names:
             raise ValueError("no variable holds a series of numbers")
-        if column is None:
-            names = [name for name in names if "step" in dataset[name].dims] or names
-            if len(names) > 1:
-                raise ValueError(f"several variables hold numbers; set column to one of {listed(names)}")
-        data = dataset[names[0 if column is None else choose_name(names, column)]]
-        check_size(data.nbytes, f"unpacked, {data.name!r}")
+        if column is not None:
+            name = names[choose_name(names, column)]
+        else:
+            likely = [name for name in names if "step" in dataset[name].dims] or names
+            if len(likely) > 1:
+                raise ValueError(f"several variables hold numbers; set column to one of {listed(likely)}")
+            name = likely[0]
+        data = dataset[name]
+        check_size(data.nbytes, f"unpacked, {name!r}")
         has_steps = "step" in data.dims
-        return (data.transpose(..., "step") if has_steps else data).to_numpy(), has_steps, str(data.name)
+        if has_steps:
+            data = data.transpose(..., "step")
+        return data.to_numpy(), has_steps, name
 
 
-def _as_walks(array: np.ndarray, walks_in: str | None, skip_missing: bool) -> np.ndarray:
+def _as_walks(array: np.ndarray, walks_in: str | None, request: Request) -> np.ndarray:
+    """Floats of shape (walk, step). The steps run along the last axis, unless `walks_in` is "columns"."""
     if array.dtype.kind not in "biuf" or array.ndim == 0 or array.size == 0:
         raise ValueError(f"expected a series of real numbers, found {array.dtype} of shape {array.shape}")
-    if array.ndim == 2 and (walks_in == "columns" or (walks_in is None and array.shape[1] == 1)):
-        array = array.T
+    if array.ndim == 2:
+        if walks_in == "columns" or (walks_in is None and array.shape[1] == 1):
+            array = array.T
+        elif walks_in is None and _may_run_down_columns(array):
+            rows, columns = array.shape
+            request.remarks.append(
+                f"this is read as {rows:,} walks of {columns:,} steps, but may be {columns:,} walks of {rows:,}; "
+                "set walks_in to rows or columns"
+            )
     walks = np.array(array, dtype=float, order="C").reshape(-1, array.shape[-1])
-    for walk, step in np.argwhere(~np.isfinite(walks))[: not skip_missing]:
+    if not (request.skip_missing or np.isfinite(walks).all()):
+        walk, step = np.argwhere(~np.isfinite(walks))[0]
         place = f"walk {walk}, step {step} (counted from 0)"
         raise ValueError(f"{place} is {walks[walk, step]}, not a finite number; {SET_SKIP_MISSING}")
     return walks
+
+
+def _may_run_down_columns(matrix: np.ndarray) -> bool:
+    """Whether the matrix is taller than wide, and its values are not clearly closer along its rows, as steps are."""
+    if len(matrix) <= matrix.shape[1]:
+        return False
+    corner = np.nan_to_num(matrix[:1000, :1000].astype(float), posinf=0, neginf=0)
+    change_along_rows = np.abs(np.diff(corner, axis=1)).mean()
+    change_down_columns = np.abs(np.diff(corner, axis=0)).mean()
+    return change_along_rows > 0.9 * change_down_columns

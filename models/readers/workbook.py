@@ -6,14 +6,10 @@ import warnings
 from contextlib import closing
 from typing import TYPE_CHECKING
 
+from models.readers.cells import StoredNumber
+
 if TYPE_CHECKING:
     from openpyxl.worksheet._read_only import ReadOnlyWorksheet as Page
-
-
-class StoredNumber(str):
-    """A cell that the workbook holds as a number, so that its decimal mark is beyond doubt."""
-
-    __slots__ = ()
 
 
 def read_sheet(data: bytes, sheet: str | int | None) -> list[list[str]]:
@@ -49,12 +45,18 @@ def _choose(pages: dict[str, "Page"], sheet: str | int | None) -> list[list[str]
 
 def _holds_numbers(page: "Page") -> bool:
     """Tell data from a cover sheet, which may hold a date or a version."""
-    return sum(any(cell.lstrip("-")[:1].isdigit() for cell in row) for row in _rows(page, 200)) > 1
+    rows_with_numbers = [row for row in _rows(page, 200) if any(map(_starts_with_a_digit, row))]
+    return len(rows_with_numbers) > 1
+
+
+def _starts_with_a_digit(cell: str) -> bool:
+    return cell.lstrip("-")[:1].isdigit()
 
 
 def _rows(page: "Page", count: int | None = None) -> list[list[str]]:
     page.reset_dimensions()  # some programs declare a wrong size
-    return [[_text(value) for value in row] for row in page.iter_rows(max_row=count, values_only=True)]
+    rows = page.iter_rows(max_row=count, values_only=True)
+    return [list(map(_text, row)) for row in rows]
 
 
 def _text(value: object) -> str:
@@ -66,8 +68,9 @@ def _text(value: object) -> str:
         value -= dt.datetime(1899, 12, 31)
     # Times are stored as fractions of a day, and filling a column down leaves them just off the second.
     if isinstance(value, dt.timedelta):
-        seconds = round(value.total_seconds())
-        return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        hours, minutes = divmod(minutes, 60)
+        return f"{hours:02}:{minutes:02}:{seconds:02}"
     if isinstance(value, dt.datetime):
         return (value + dt.timedelta(seconds=0.5)).isoformat(" ", "seconds")
     return "" if value is None else " ".join(str(value).split())

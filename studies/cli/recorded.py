@@ -7,12 +7,9 @@ from typer import Argument, Option
 
 from studies.cli import flags as f
 from studies.cli.dispatch import carry_out
-from studies.cli.flags import given, text_flag
+from studies.cli.flags import given, split_names, text_flag
 from studies.cli.reader_options import set_option
-
-
-def _names(text: str | None) -> list[str] | None:
-    return None if text is None else [name.strip() for name in text.split(",") if name.strip()]
+from studies.commands.inputs.typed_text import parse_list
 
 
 def metrics(
@@ -27,7 +24,8 @@ def metrics(
     ] = None,
     points: Annotated[bool, Option("--points", help="Each row is a point with its value, in no order.")] = False,
     coordinates: Annotated[
-        str | None, text_flag("The points' columns, or the start of their names (the other numbers).", "NAMES")
+        str | None,
+        text_flag("The points' columns, or the start of their names (the other numbers, or letters).", "NAMES"),
     ] = None,
     violation: Annotated[str | None, text_flag("The points' constraint columns; 0 or less is met.", "NAMES")] = None,
     maximize: Annotated[bool, Option("--maximize", help="Higher values of points are better.")] = False,
@@ -42,8 +40,15 @@ def metrics(
     landscape metrics trials.csv --column value --read skip_missing=true
     landscape metrics sample.csv --points --column y --violation g1,g2
     """
-    series = given(coordinates=_names(coordinates), violation=_names(violation))
-    series |= given(points=points or None, maximize=maximize or None, normalize=normalize or None)
+    series = given(
+        coordinates=split_names(coordinates) or None,
+        violation=split_names(violation) or None,
+        points=points or None,
+        maximize=maximize or None,
+        normalize=normalize or None,
+    )
     for option, text in f.assignments(read, "--read", given(file=str(file), column=column)).items():
         set_option(series, option, text)
-    carry_out(given(command="metrics", epsilon=epsilon and f.parse_list(epsilon), series=series), locals())
+    epsilons = parse_list(epsilon) if epsilon else None
+    study = given(command="metrics", epsilon=epsilons, series=series)
+    carry_out(study, {"out": out, "overwrite": overwrite})

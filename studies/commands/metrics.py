@@ -17,11 +17,14 @@ from landscape.metrics.information import SHARE_EPSILONS, check_epsilon
 from landscape.metrics.series import as_rows
 from landscape.support.checks import one_of, whole
 from landscape.sweeps.folder import locked, save_without_cells
+from models.readers.names import listed
+from models.readers.number_tables import Request
 from models.readers.points import points_of_table
-from models.readers.table import listed, parse_where, read_table
+from models.readers.table import read_table
 from models.readers.text import check_switch, reading, warn_of_remarks
-from models.readers.walk_tables import Request, UnlikeColumnsError
+from models.readers.walk_tables import UnlikeColumnsError
 from models.readers.walks import named_walks
+from models.readers.where import parse_where
 from studies.commands.inputs.placement import Placement
 from studies.commands.inputs.study import Study, write_study
 from studies.commands.outputs.files import FROM_CUBE, refuse_to_overwrite
@@ -33,17 +36,23 @@ _FEWEST_STEPS = 3
 
 
 def measure(study: Study) -> xr.Dataset:
-    """The cube. A line says what was read."""
+    """The cube of the file that the study names. A printed line says what was read."""
     given = study.get("series", {})
     options = {one_of("reader option", key, _READER_KEYS + _POINT_KEYS): value for key, value in given.items()}
     path = Path(options.pop("file", ""))
     check_switch(**{key: options.get(key) for key in ("skip_missing", "points", "maximize", "normalize")})
-    where, skip_missing = parse_where(options.get("where")), options.get("skip_missing", False)
-    request = Request(options.get("column"), options.get("walks_in"), options.get("decimal"), where, skip_missing)
+    request = Request(
+        column=options.get("column"),
+        walks_in=options.get("walks_in"),
+        decimal=options.get("decimal"),
+        where=parse_where(options.get("where")),
+        skip_missing=options.get("skip_missing", False),
+    )
+    for_points = [key for key in _POINT_KEYS if options.get(key)]
     if options.get("points") or "coordinates" in options:
         cube = _measure_points(path, options, request, study)
-    elif extra := [key for key in _POINT_KEYS if options.get(key)]:
-        raise ValueError(f"{extra[0]} is for a sample of points; add --points")
+    elif for_points:
+        raise ValueError(f"{for_points[0]} is for a sample of points; add --points")
     else:
         cube = _measure_walks(path, options, request, study)
     warn_of_remarks(path, request.remarks)
@@ -77,34 +86,54 @@ def _measure_walks(path: Path, options: Study, request: Request, study: Study) -
     except UnlikeColumnsError as error:
         raise ValueError(f"{error}; if each row is a point with its value, add --points") from None
     walks = [walk for walk in found if len(walk) >= _FEWEST_STEPS]
-    as_rows("each metric", (walks or found)[0], _FEWEST_STEPS)
-    if short := len(found) - len(walks):
-        request.remarks.append(f"left out {short:,} of {len(found):,} series, for having under {_FEWEST_STEPS} values")
-    shortest, longest = min(map(len, walks)), max(map(len, walks))
+    if not walks:
+        as_rows("each metric", found[0], _FEWEST_STEPS)  # raises the metrics' own error
+    if too_short := len(found) - len(walks):
+        request.remarks.append(
+            f"left out {too_short:,} of {len(found):,} series, for having under {_FEWEST_STEPS} values"
+        )
+    shortest = min(map(len, walks))
+    longest = max(map(len, walks))
     largest_change = max(np.abs(np.diff(walk)).max() for walk in walks)
-    epsilons = np.unique(check_epsilon(study.get("epsilon", np.array(SHARE_EPSILONS) * largest_change)))
-    max_lag = whole("max_lag", study.get("max_lag", min(50, shortest - 1)), 1, shortest - 1)
+    usual_epsilons = np.array(SHARE_EPSILONS) * largest_change
+    epsilons = np.unique(check_epsilon(study.get("epsilon", usual_epsilons)))
+    usual_max_lag = min(50, shortest - 1)
+    max_lag = whole("max_lag", study.get("max_lag", usual_max_lag), 1, shortest - 1)
+
     settings = {"walks": len(walks), "steps": shortest}
     if shortest == longest:
-        columns = finish_series(series_columns(np.asarray(walks), epsilons, max_lag), epsilons, shortest)
+        columns = _columns(np.asarray(walks), epsilons, max_lag)
+        lengths = f"{shortest:,}"
     else:
-        columns, settings["most_steps"] = _unequal_columns(walks, epsilons, max_lag), longest
-    columns["example_walk"] = ("example_step",), walks[0][:EXAMPLE_STEPS]
-    lengths = f"{shortest:,}" + (f" to {longest:,}" if longest > shortest else "")
-    source = f", column{'s' * (len(names) > 1)} {listed(names)}" if any(names) else ""
+        columns = _unequal_columns(walks, epsilons, max_lag)
+        lengths = f"{shortest:,} to {longest:,}"
+        settings["most_steps"] = longest
+    columns["example_walk"] = (("example_step",), walks[0][:EXAMPLE_STEPS])
+
+    source = ""
+    if any(names):
+        noun = "column" if len(names) == 1 else "columns"
+        source = f", {noun} {listed(names)}"
     print(f"read {path.name}: {len(walks):,} series of {lengths} values{source}, first value {walks[0][0]:.10g}")
     return assemble({}, {(): columns}, {}).assign_attrs(attributes(path.name, options, settings))
 
 
+def _columns(walks: np.ndarray, epsilons: np.ndarray, max_lag: int) -> Columns:
+    """The metrics of walks (walk, step)."""
+    return finish_series(series_columns(walks, epsilons, max_lag), epsilons, walks.shape[1])
+
+
 def _unequal_columns(walks: Sequence[np.ndarray], epsilons: np.ndarray, max_lag: int) -> Columns:
     """Each walk's own metrics. Pooling needs walks of one length."""
-    each = (finish_series(series_columns(walk[None], epsilons, max_lag), epsilons, len(walk)) for walk in walks)
-    columns = concatenate({name: column for name, column in one.items() if "walk" in column[0]} for one in each)
-    return columns | {"epsilon": (("epsilon",), epsilons)}
+    parts = []
+    for walk in walks:
+        columns = _columns(walk[None], epsilons, max_lag)
+        parts.append({name: (dims, values) for name, (dims, values) in columns.items() if "walk" in dims})
+    return concatenate(parts) | {"epsilon": (("epsilon",), epsilons)}
 
 
 def run(study: Study, placement: Placement | None) -> None:
-    """Without a folder, the result is only printed."""
+    """Measure the file and store the results. Without a folder, they are only printed."""
     cube = measure(study)
     warn_of_caveats(cube)
     if placement is None:

@@ -1,12 +1,11 @@
 """Give the files of a study that have no dates the start and the step of its problem."""
 
 import inspect
-import warnings
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator
 from copy import deepcopy
 from datetime import date
 from numbers import Real
+from typing import Any
 
 import pandas as pd
 
@@ -19,25 +18,20 @@ from studies.commands.inputs.study import Study
 _ANY_START = "2010-01-15"  # for a problem that does not depend on the date
 
 
-def _file_tables(study: Study) -> Iterator[dict[str, object]]:
-    for part in ("solver", "fixed", "sweep"):
-        for given in study.get(part, {}).values():
-            values = given if isinstance(given, list) else [given]
-            yield from (value for value in values if isinstance(value, dict) and "file" in value)
-
-
 def with_timing(study: Study) -> Study:
     """A copy in which each file without dates has `start` and `step_minutes`. Other studies stay as they are."""
     study = deepcopy(study)
-    undated, dated = [], []
+    dated = []
+    undated = []
     for table in _file_tables(study):
-        # Warnings and other errors come when the command reads the file.
-        with warnings.catch_warnings(), suppress(ValueError, OSError):
-            warnings.simplefilter("ignore")
-            try:
-                dated.append(read_quietly(table))
-            except UndatedError as error:
-                undated.append((table, error.needs))
+        try:
+            series, _ = read_quietly(table)
+        except UndatedError as error:
+            undated.append((table, error.needs))
+        except (ValueError, OSError):
+            continue  # the error comes again when the command reads the file
+        else:
+            dated.append(series)
     if undated:
         timing = _timing(study, dated)
         for table, needs in undated:
@@ -45,19 +39,43 @@ def with_timing(study: Study) -> Study:
     return study
 
 
+def _file_tables(study: Study) -> Iterator[dict[str, object]]:
+    for part in ("solver", "fixed", "sweep"):
+        for given in study.get(part, {}).values():
+            for value in _as_list(given):
+                if isinstance(value, dict) and "file" in value:
+                    yield value
+
+
 def _timing(study: Study, dated: list[pd.Series]) -> dict[str, object]:
-    """None for what a sweep varies, since a file has only one start and one step."""
-    factory = find_factory(study.get("problem", "chp"))
-    parameters = inspect.signature(factory).parameters
-    defaults = {name: one.default for name, one in parameters.items() if isinstance(one.default, str | Real | date)}
+    """The start and step that all cells share. None for what varies: the reader then asks for the file's own."""
     given = dict(study.get("fixed", {}))
     for name, values in study.get("sweep", {}).items():
-        values = values if isinstance(values, list) else [values]
-        given[name] = values[0] if len(values) == 1 else None
-    start = given.get("start", defaults.get("start", _ANY_START))
+        given[name] = _only_one(_as_list(values))
+    factories = [find_factory(name) for name in _as_list(study.get("problem", "chp"))]
+
+    start = given.get("start", _only_one(_defaults(factories, "start") or [_ANY_START]))
     if dated and study.get("command", "sweep") != "sweep":  # as `make_problem` will choose it
         start = start_among(dated, given.get("start")).isoformat()
     return {
-        "start": start if start is None else str(start),
-        "step_minutes": given.get("interval_minutes", defaults.get("interval_minutes")),
+        "start": None if start is None else str(start),
+        "step_minutes": given.get("interval_minutes", _only_one(_defaults(factories, "interval_minutes"))),
     }
+
+
+def _defaults(factories: list[Callable[..., object]], name: str) -> list[object]:
+    """The distinct defaults that the factories have for a parameter."""
+    defaults = []
+    for factory in factories:
+        parameter = inspect.signature(factory).parameters.get(name)
+        if parameter is not None and isinstance(parameter.default, str | Real | date):
+            defaults.append(parameter.default)
+    return list(dict.fromkeys(defaults))
+
+
+def _only_one(values: list[Any]) -> Any:
+    return values[0] if len(values) == 1 else None
+
+
+def _as_list(given: Any) -> list[Any]:
+    return given if isinstance(given, list) else [given]
