@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 import landscape
-from models.horizon import USUAL_INTERVALS, settle_intervals
+from models.horizon import USUAL_INTERVALS, arguments, settle_intervals
 
 EMPTY, FULL = 1, 2
 
@@ -56,7 +56,7 @@ class Battery(landscape.Stepwise):
         start: str | datetime.date | None = None,
         horizon_hours: float | None = None,
     ) -> None:
-        self.parameters = {name: value for name, value in locals().items() if name not in ("self", "__class__")}
+        self.parameters = arguments(locals())
         intervals = settle_intervals(self.parameters)
         for name in ("interval_minutes", "capacity_kwh", "power_kw", "efficiency"):
             if not 0 < self.parameters[name] < np.inf:
@@ -67,8 +67,10 @@ class Battery(landscape.Stepwise):
         def draw(rng: np.random.Generator) -> dict[str, float]:
             return {"charge_kwh": capacity_kwh * rng.random()}
 
-        powers = np.linspace(-power_kw, power_kw, landscape.Grid(1, levels).counts[0])
-        gain_kwh = -np.where(powers < 0, powers * efficiency, powers / efficiency) * interval_minutes / 60
+        (levels,) = landscape.Grid(1, levels).counts  # refuses what is no number of levels
+        powers = np.linspace(-power_kw, power_kw, levels)
+        drain_kw = np.where(powers < 0, powers * efficiency, powers / efficiency)
+        gain_kwh = -drain_kw * interval_minutes / 60
         super().__init__(
             step,
             {"charge_kwh": initial_charge_kwh or 0.0},

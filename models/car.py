@@ -5,7 +5,7 @@ import numpy as np
 import landscape
 from landscape.problems.records import Record
 from landscape.support.checks import real
-from models.horizon import USUAL_INTERVALS, settle_intervals
+from models.horizon import USUAL_INTERVALS, arguments, settle_intervals
 from models.timing import Start
 
 NOT_READY, FULL = 1, 2
@@ -65,19 +65,27 @@ class Car(landscape.Stepwise):
         start: Start | None = None,
         horizon_hours: float | None = None,
     ) -> None:
-        self.parameters = {name: value for name, value in locals().items() if name not in ("self", "__class__")}
-        intervals, hours = (
-            settle_intervals(self.parameters),
-            real("interval_minutes", interval_minutes, positive=True) / 60,
-        )
-        capacity_kwh, trip_kwh = real("capacity_kwh", capacity_kwh, positive=True), real("trip_kwh", trip_kwh, 0)
-        powers = np.linspace(0, real("power_kw", power_kw, positive=True), landscape.Grid(1, levels).counts[0])
-        edges, away, trips = np.arange(intervals + 1) * hours + 1e-9, np.zeros(intervals, bool), np.zeros(intervals)
+        self.parameters = arguments(locals())
+        intervals = settle_intervals(self.parameters)
+        hours = real("interval_minutes", interval_minutes, positive=True) / 60
+        capacity_kwh = real("capacity_kwh", capacity_kwh, positive=True)
+        trip_kwh = real("trip_kwh", trip_kwh, 0)
+        trip_hours = real("trip_hours", trip_hours, 0, 24)
+        (levels,) = landscape.Grid(1, levels).counts  # refuses what is no number of levels
+        powers = np.linspace(0, real("power_kw", power_kw, positive=True), levels)
+
+        edges_hours = np.arange(intervals + 1) * hours + 1e-9
+        away = np.zeros(intervals, bool)
+        trips = np.zeros(intervals)
         for name in ("first_departure_hour", "second_departure_hour"):
-            since_departure = edges - real(name, self.parameters[name], 0, 24)
+            since_departure = edges_hours - real(name, self.parameters[name], 0, 24)
             trips += np.diff(since_departure // 24)  # a trip is paid for at the end of the interval that reaches it
-            away |= since_departure[:-1] % 24 < real("trip_hours", trip_hours, 0, 24)
+            away |= since_departure[:-1] % 24 < trip_hours
         most_kwh = min(trip_kwh, capacity_kwh)
+
+        def draw(rng: np.random.Generator) -> dict[str, float]:
+            return {"charge_kwh": most_kwh * rng.random()}
+
         super().__init__(
             step,
             {"charge_kwh": real("initial_charge_kwh", initial_charge_kwh or 0.0, 0, capacity_kwh)},
@@ -90,7 +98,7 @@ class Car(landscape.Stepwise):
                 "capacity_kwh": capacity_kwh,
             },
             constraints=("not_ready", "full"),
-            draw=(lambda rng: {"charge_kwh": most_kwh * rng.random()}) if initial_charge_kwh is None else None,
+            draw=draw if initial_charge_kwh is None else None,
             power_kw=np.outer(~away, powers),
             interval_minutes=interval_minutes,
             start=start,

@@ -8,7 +8,7 @@ from landscape import Stepwise
 from landscape.problems.records import Record
 from landscape.support.checks import real
 from landscape.support.limits import limited
-from models.horizon import USUAL_INTERVALS, settle_intervals
+from models.horizon import USUAL_INTERVALS, arguments, settle_intervals
 from models.timing import Start
 
 TOO_COLD, TOO_WARM = 1, 2
@@ -69,13 +69,18 @@ class Fridge(Stepwise):
         start: Start | None = None,
         horizon_hours: float | None = None,
     ) -> None:
-        self.parameters = {name: value for name, value in locals().items() if name not in ("self", "__class__")}
+        self.parameters = arguments(locals())
         intervals = settle_intervals(self.parameters)
         for name in ("interval_minutes", "power_kw", "cooling_kelvin", "time_constant_minutes"):
             real(name, self.parameters[name], positive=True)
         coldest = real("min_temperature", min_temperature)
-        warmest, levels = real("max_temperature", max_temperature, coldest), limited("levels", levels, 2)
+        warmest = real("max_temperature", max_temperature, coldest)
+        levels = limited("levels", levels, 2)
         first = coldest if initial_temperature is None else initial_temperature
+
+        def draw(rng: np.random.Generator) -> dict[str, float]:
+            return {"temperature": rng.uniform(coldest, warmest)}
+
         super().__init__(
             step,
             {"temperature": real("initial_temperature", first, coldest, warmest)},
@@ -89,7 +94,7 @@ class Fridge(Stepwise):
                 "warmest": warmest,
             },
             constraints=("min_temperature", "max_temperature"),
-            draw=(lambda rng: {"temperature": rng.uniform(coldest, warmest)}) if initial_temperature is None else None,
+            draw=draw if initial_temperature is None else None,
             power_kw=np.linspace(0, -power_kw, levels),
             interval_minutes=interval_minutes,
             start=start,

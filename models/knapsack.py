@@ -57,7 +57,8 @@ class Knapsack(Stepwise):
     def __init__(
         self, profits: ArrayLike, weights: ArrayLike, capacities: ArrayLike, optimum: float | None = None
     ) -> None:
-        profits, capacities = finite_array("profits", profits).ravel(), finite_array("capacities", capacities).ravel()
+        profits = finite_array("profits", profits).ravel()
+        capacities = finite_array("capacities", capacities).ravel()
         weights = np.atleast_2d(finite_array("weights", weights)).astype(float)
         if weights.shape != (capacities.size, profits.size) or (weights < 0).any():
             raise ValueError(f"weights must be non-negative, of shape {capacities.size, profits.size}")
@@ -69,7 +70,8 @@ class Knapsack(Stepwise):
             data={"weights": weights.T, "capacities": capacities * (1 + 1e-12)},  # a full knapsack fits
             constraints=[f"capacity_{resource}" for resource in range(capacities.size)],
         )
-        self.objective, self.optimum = Objective(np.outer(profits, [0, 1]), maximize=True), optimum
+        self.objective = Objective(np.outer(profits, [0, 1]), maximize=True)
+        self.optimum = optimum
 
     @classmethod
     def from_orlib(cls, path: str | os.PathLike[str], index: int = 0) -> Self:
@@ -96,4 +98,5 @@ class Knapsack(Stepwise):
         12.0
         """
         problems = read_orlib(path)
-        return cls(*problems[whole("index", index, 0, len(problems) - 1)])
+        index = whole("index", index, 0, len(problems) - 1)
+        return cls(*problems[index])

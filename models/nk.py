@@ -32,14 +32,17 @@ class NK(Problem):
     def __init__(self, n: int = 20, k: int = 2, landscape_seed: int = 0) -> None:
         self.parameters = {"n": n, "k": k, "landscape_seed": landscape_seed}
         space = Bits(n)
-        n, k = space.dimension, whole("k", k, 0, min(space.dimension - 1, 60))
+        n = space.dimension
+        k = whole("k", k, 0, min(n - 1, 60))
         check_memory("the table of contributions", 8 * n * 2 ** (k + 1), "use a smaller k")
         rng = np.random.default_rng(whole("landscape_seed", landscape_seed, 0))
         others = np.array([rng.choice(n - 1, k, replace=False) for _ in range(n)], int).reshape(n, k)
-        links = (np.arange(n)[:, None] + np.column_stack([np.zeros(n, int), others + 1])) % n
+        offsets = np.column_stack([np.zeros(n, int), others + 1])  # the bit itself, and the k others after it
+        links = (np.arange(n)[:, None] + offsets) % n
         contributions = rng.random((n, 2 ** (k + 1)))
 
         def fitness(bits: np.ndarray) -> np.ndarray:
-            return contributions[np.arange(n), bits[:, links] @ 2 ** np.arange(k + 1)].mean(axis=1)
+            patterns = bits[:, links] @ 2 ** np.arange(k + 1)  # each contribution's bits as one number
+            return contributions[np.arange(n), patterns].mean(axis=1)
 
         super().__init__(fitness, space, maximize=True, batched=True)

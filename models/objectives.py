@@ -20,14 +20,19 @@ def _powered(model: Stepwise) -> Powered:
 
 
 def _on_intervals(model: Powered, name: str, values: ArrayLike, quantity: str) -> np.ndarray:
-    timing = getattr(model, "start", None), model.horizon, model.interval_minutes
-    most_kw = np.abs(model.power_table).max() * len(model.power_table) / model.horizon  # of all plants together
-    return per_interval(name, values, quantity, *timing, model=model, most_kw=most_kw)
+    """The user's values as one for each interval of the model's horizon."""
+    start = getattr(model, "start", None)
+    plants = len(model.power_table) / model.horizon  # a fleet's table lists one plant after another
+    most_kw = np.abs(model.power_table).max() * plants
+    return per_interval(
+        name, values, quantity, start, model.horizon, model.interval_minutes, model=model, most_kw=most_kw
+    )
 
 
 def _money_table(model: Powered, rates: np.ndarray) -> np.ndarray:
-    """Energy times a rate for each interval of the horizon."""
-    return model.power_table * np.resize(rates, len(model.power_table))[:, None] * model.interval_minutes / 60
+    """The energy of each (interval, level) times the interval's rate."""
+    rate_of_row = np.resize(rates, len(model.power_table))  # repeated for each plant of a fleet
+    return model.power_table * rate_of_row[:, None] * model.interval_minutes / 60
 
 
 class LoadBalancing(Objective):
@@ -74,7 +79,8 @@ class Cost(Objective):
     units = "EUR"
 
     def __init__(self, plant: Stepwise, prices: ArrayLike) -> None:
-        self.prices = _on_intervals(model := _powered(plant), "prices", prices, "price")
+        model = _powered(plant)
+        self.prices = _on_intervals(model, "prices", prices, "price")
         super().__init__(_money_table(model, self.prices))
 
 
@@ -96,7 +102,8 @@ class PriceShortfall(Objective):
     units = "EUR"
 
     def __init__(self, plant: Stepwise, prices: ArrayLike) -> None:
-        self.prices = _on_intervals(model := _powered(plant), "prices", prices, "price")
+        model = _powered(plant)
+        self.prices = _on_intervals(model, "prices", prices, "price")
         super().__init__(_money_table(model, self.prices.max() - self.prices))
 
 
@@ -120,5 +127,7 @@ class Profit(Objective):
     units = "EUR"
 
     def __init__(self, plant: Stepwise, prices: ArrayLike, running_cost: float = 0.0) -> None:
-        self.prices = _on_intervals(model := _powered(plant), "prices", prices, "price")
-        super().__init__(_money_table(model, self.prices - real("running_cost", running_cost)), maximize=True)
+        model = _powered(plant)
+        self.prices = _on_intervals(model, "prices", prices, "price")
+        margins = self.prices - real("running_cost", running_cost)
+        super().__init__(_money_table(model, margins), maximize=True)

@@ -64,10 +64,13 @@ def exact_optimum(
     >>> best.schedule.tolist(), round(best.bound, 4), best.proved
     ([2, 0, 0, 2], 0.5875, True)
     """
-    seconds, gap = real("seconds", seconds, positive=True), real("gap", gap, 0)
+    seconds = real("seconds", seconds, positive=True)
+    gap = real("gap", gap, 0)
     if not isinstance(plant, Stepwise) or not isinstance(objective, Objective):
         raise ValueError("exact_optimum takes a stepwise problem and an Objective, such as LoadBalancing or Profit")
-    plant, schedules, failure = plant.instance(seed, instance), [], None
+    plant = plant.instance(seed, instance)
+    schedules = []
+    failure = None
     try:
         run = exact(plant, objective, seed=seed, max_states=max_states)
         if run.proved:
@@ -77,13 +80,27 @@ def exact_optimum(
         if error.proved:
             raise
         failure = error
-    costs, solved = objective.level_costs(), Solved(None, -math.inf, False)
+
+    costs = objective.level_costs()
+    solved = Solved(schedule=None, bound=-math.inf, closed=False)
     if isinstance(plant, CHP) and fits_in_memory(plant):
         solved = solve_linear_program(plant, costs, seconds, gap)
-    schedules += [] if solved.schedule is None else [solved.schedule]
+    if solved.schedule is not None:
+        schedules.append(solved.schedule)
     if failure and not schedules:
-        raise NoFeasibleSchedule("no feasible schedule: proved infeasible", True) if solved.closed else failure
+        if solved.closed:
+            raise NoFeasibleSchedule("no feasible schedule: proved infeasible", True)
+        raise failure
+
     best = min(schedules, key=lambda levels: costs[np.arange(levels.size), levels].sum())
-    bound = max(solved.bound, costs.min(axis=1).sum())  # the latter is the optimum without any constraint
-    bound = math.sqrt(bound) if objective.target.size else -bound if objective.maximize else bound
-    return Optimum(best, float(objective(best)), float(bound), solved.closed and solved.schedule is not None, plant)
+    cost_without_constraints = costs.min(axis=1).sum()
+    bound = _as_objective(max(solved.bound, cost_without_constraints), objective)
+    proved = solved.closed and solved.schedule is not None
+    return Optimum(best, float(objective(best)), bound, proved, plant)
+
+
+def _as_objective(cost: float, objective: Objective) -> float:
+    """The objective's value for a sum of its level costs."""
+    if objective.target.size:  # the costs are squared distances
+        return math.sqrt(cost)
+    return float(-cost if objective.maximize else cost)

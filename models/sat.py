@@ -31,7 +31,8 @@ class SAT(Problem):
     def __init__(self, variables: int, clauses: Sequence[Sequence[int]]) -> None:
         space = Bits(variables)
         # Short clauses are padded with the literal 0, which never holds.
-        literals = np.zeros((len(clauses), max(map(len, clauses), default=0)), int)
+        longest = max(map(len, clauses), default=0)
+        literals = np.zeros((len(clauses), longest), int)
         for row, clause in zip(literals, clauses, strict=True):
             if not all(0 < abs(literal) <= variables for literal in clause):
                 raise ValueError(f"the clause {list(clause)} has a literal outside ±1..{variables}")
@@ -39,8 +40,10 @@ class SAT(Problem):
 
         def unsatisfied(bits: np.ndarray) -> np.ndarray:
             # Row k holds the truth of literal k; negative literals index from the end.
-            truth = np.concatenate([np.zeros((1, len(bits)), bool), bits.T == 1, bits.T[::-1] == 0])
-            return np.count_nonzero(~truth[literals].any(axis=1), axis=0)
+            never = np.zeros((1, len(bits)), bool)
+            truth = np.concatenate([never, bits.T == 1, bits.T[::-1] == 0])
+            satisfied = truth[literals].any(axis=1)  # (clause, point)
+            return np.count_nonzero(~satisfied, axis=0)
 
         super().__init__(unsatisfied, space, violation=unsatisfied, batched=True)
 

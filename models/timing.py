@@ -1,14 +1,15 @@
 """Put users' values on a model's intervals."""
 
 import datetime as dt
-import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import TypeGuard
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
 from landscape.support.checks import finite_array
+from landscape.support.warn import warn
 from models.readers import resample
 from models.readers.resampling import in_zone, warn_of_unknown_zone
 
@@ -16,6 +17,8 @@ Start = str | dt.date
 
 _PLAIN_UNITS = {"power": "kW", "price": "EUR/kWh", "temperature": "°C"}
 _HOTTEST_WEATHER_CELSIUS = 60
+_LOWEST_USUAL_PRICE = 0.002  # in EUR/kWh, as a mean over the horizon
+_HIGHEST_USUAL_PRICE = 5
 _OVERLOAD = 10  # a summer day's demand in watts is about 20 times a plant's power in kW; a peak of hot water, 3 times
 
 
@@ -32,33 +35,42 @@ def as_time(start: Start) -> pd.Timestamp:
 
 def interval_starts(start: Start, intervals: int, minutes: float) -> pd.DatetimeIndex:
     """When each interval begins."""
-    return as_time(start) + pd.to_timedelta(np.arange(intervals) * minutes, unit="min").round("ms")
+    elapsed = pd.to_timedelta(np.arange(intervals) * minutes, unit="min")
+    return as_time(start) + elapsed.round("ms")
 
 
-def _has_times(values: object) -> bool:
+def _has_times(values: object) -> TypeGuard[pd.Series]:
     return isinstance(values, pd.Series) and isinstance(values.index, pd.DatetimeIndex)
 
 
 def _first_zone(values: Iterable[object]) -> dt.tzinfo | None:
-    series: list[pd.Series] = list(filter(_has_times, values))
-    return next((one.index.tz for one in series if one.index.tz), None)
+    for series in filter(_has_times, values):
+        if series.index.tz:
+            return series.index.tz
+    return None
 
 
 def in_zone_of(start: pd.Timestamp, values: Iterable[object]) -> pd.Timestamp:
     """The start in the zone of the first Series that has one, so that it is the same instant for all of them."""
-    return start if (zone := _first_zone(values)) is None else in_zone(start, zone)
+    zone = _first_zone(values)
+    return start if zone is None else in_zone(start, zone)
 
 
 def _series_in(model: object) -> Iterator[tuple[str, pd.Series]]:
     """The time series that a model keeps: as attributes, among its `parameters`, or in its `plants`."""
-    own = getattr(model, "__dict__", {})
-    parameters = own["parameters"] if isinstance(own.get("parameters"), Mapping) else {}
-    yield from ((name, value) for name, value in {**own, **parameters}.items() if _has_times(value))
-    for plant in own["plants"] if isinstance(own.get("plants"), tuple | list) else ():
-        yield from _series_in(plant)
+    attributes = getattr(model, "__dict__", {})
+    parameters = attributes.get("parameters")
+    kept = {**attributes, **parameters} if isinstance(parameters, Mapping) else attributes
+    for name, value in kept.items():
+        if _has_times(value):
+            yield name, value
+    plants = attributes.get("plants")
+    if isinstance(plants, tuple | list):
+        for plant in plants:
+            yield from _series_in(plant)
 
 
-def _meet(model: object, start: pd.Timestamp, zone: dt.tzinfo) -> None:
+def _warn_of_series_without_zone(model: object, start: pd.Timestamp, zone: dt.tzinfo) -> None:
     """Warn of a model's series that were cut from a start without a zone, now that the start has one."""
     for name, series in _series_in(model):
         if series.index.tz is None:
@@ -67,18 +79,19 @@ def _meet(model: object, start: pd.Timestamp, zone: dt.tzinfo) -> None:
 
 def joint_start(starts: Sequence[pd.Timestamp], models: Sequence[object], values: object = None) -> pd.Timestamp:
     """The start of models that run side by side: the first one's, in the first zone among them and `values`."""
-    zoned = [start for start in starts if start.tz]
-    if (zone := zoned[0].tz if zoned else _first_zone([values])) is None:
+    zoned_starts = [start for start in starts if start.tz]
+    zone = zoned_starts[0].tz if zoned_starts else _first_zone([values])
+    if zone is None:
         return starts[0]
-    if len(set(zoned)) > 1 and len({start.tz for start in zoned}) > 1:
-        warnings.warn(
-            f"the plants start at different instants, {min(zoned)} and {max(zoned)}; give start an offset, or read "
-            "their series with one timezone",
-            stacklevel=3,
+    zones = {start.tz for start in zoned_starts}
+    if len(set(zoned_starts)) > 1 and len(zones) > 1:
+        warn(
+            f"the plants start at different instants, {min(zoned_starts)} and {max(zoned_starts)}; give start an "
+            "offset, or read their series with one timezone"
         )
     for start, model in zip(starts, models, strict=True):
         if start.tz is None:
-            _meet(model, start, zone)
+            _warn_of_series_without_zone(model, start, zone)
     return in_zone(starts[0], zone)
 
 
@@ -98,34 +111,44 @@ def per_interval(
     `model` is the finished model whose own series the values meet. `most_kw` is the most power that it can give,
     which shows a power in the wrong unit.
     """
-    if isinstance(values, pd.Series) and _has_times(values):
+    if _has_times(values):
         if start is None:
             raise ValueError(f"{name} has a time index, so the model needs a start")
-        series = values.copy(deep=False)
-        # Made by hand, not read from a file: the argument's own unit holds.
-        unit = series.attrs.setdefault("unit", _PLAIN_UNITS[quantity]) or _PLAIN_UNITS[quantity]
-        series.name = name if series.name is None else series.name
+        series = _with_name_and_unit(values, name, quantity)
         try:
             found = resample(series, start, intervals, minutes, quantity)
         except ValueError as error:
             raise ValueError(f"{name}: {error}") from error
-        if series.index.tz and (time := pd.Timestamp(start)).tz is None:
-            _meet(model, time, series.index.tz)
+        if series.index.tz and pd.Timestamp(start).tz is None:
+            _warn_of_series_without_zone(model, pd.Timestamp(start), series.index.tz)
         # pandas keeps the unit through arithmetic and drops it elsewhere, which is easy to miss.
+        unit = series.attrs["unit"] or _PLAIN_UNITS[quantity]
         remedy = f", read as {unit}; if that is not its unit, set unit for the file or attrs['unit'] for the Series"
-        if quantity == "price" and found.any() and not 0.002 < (typical := np.abs(found).mean()) < 5:
-            warnings.warn(f"{name} come to about {typical:.2g} EUR/kWh{remedy}", stacklevel=4)
+        typical = np.abs(found).mean()
+        if quantity == "price" and typical > 0 and not _LOWEST_USUAL_PRICE < typical < _HIGHEST_USUAL_PRICE:
+            warn(f"{name} come to about {typical:.2g} EUR/kWh{remedy}")
     else:
         array = finite_array(name, values).astype(float)
         if array.shape not in ((), (intervals,)):
             raise ValueError(f"{name} needs one value for each of the {intervals} intervals, got shape {array.shape}")
         found = np.broadcast_to(array, intervals).copy()
-        remedy = "; if that is in " + ("watts, divide it by 1000" if quantity == "power" else "kelvin, subtract 273.15")
+        conversion = "watts, divide it by 1000" if quantity == "power" else "kelvin, subtract 273.15"
+        remedy = f"; if that is in {conversion}"
+
     if quantity == "temperature" and found.max() > _HOTTEST_WEATHER_CELSIUS:
-        warnings.warn(f"{name} reaches {found.max():.4g} °C, which suggests kelvin or °F{remedy}", stacklevel=4)
-    if quantity == "power" and most_kw and (mean_kw := np.abs(found).mean()) > _OVERLOAD * most_kw:
-        warnings.warn(
-            f"{name} averages {mean_kw:,.6g} kW against the model's {most_kw:.3g} kW, which suggests watts{remedy}",
-            stacklevel=4,
-        )
+        warn(f"{name} reaches {found.max():.4g} °C, which suggests kelvin or °F{remedy}")
+    if quantity == "power" and most_kw:
+        mean_kw = np.abs(found).mean()
+        if mean_kw > _OVERLOAD * most_kw:
+            comparison = f"{name} averages {mean_kw:,.6g} kW against the model's {most_kw:.3g} kW"
+            warn(f"{comparison}, which suggests watts{remedy}")
     return found
+
+
+def _with_name_and_unit(series: pd.Series, name: str, quantity: str) -> pd.Series:
+    """A Series that was made by hand, and not read from a file, takes the name and the unit of its argument."""
+    series = series.copy(deep=False)
+    series.attrs.setdefault("unit", _PLAIN_UNITS[quantity])
+    if series.name is None:
+        series.name = name
+    return series
