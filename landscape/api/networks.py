@@ -11,6 +11,7 @@ from landscape.plots.network import draw_network
 from landscape.problems.adapters import as_problem
 from landscape.problems.spaces import Space
 from landscape.support.atomic import prepared, replacing
+from landscape.values.value import ValueLike
 from landscape.walks.neighbours import Neighbour
 
 if TYPE_CHECKING:
@@ -28,11 +29,13 @@ class OptimaNetwork(Network):
         How the network was found, in words.
     maximize : bool
         Whether higher values are better.
+    value_label : str
+        What the values are, if `value` was given; else just "value".
     optima : pandas.DataFrame
         A row for each optimum, best first: ``value``, ``rank`` (0 for the best, and equal for ties), ``basin_size``,
-        ``basin_share``, ``plateau_size`` and ``funnel``. A constrained problem adds ``feasible``, its ``violation`` if
-        it has one, and ``island`` when exact. A sample adds ``confirmed``, ``starts``, ``basin_share_lower`` and
-        ``basin_share_upper``. A funnel or island of −1 means none or unknown.
+        ``basin_share``, ``plateau_size`` and ``funnel``. A constrained problem adds ``feasible``, the ``violation``
+        under an objective, and ``island`` when exact. A sample adds ``confirmed``, ``starts``, ``basin_share_lower``
+        and ``basin_share_upper``. A funnel or island of −1 means none or unknown.
     points : numpy.ndarray
         The lexicographically first point of each optimum, as (optimum, element).
     edges : pandas.DataFrame
@@ -99,12 +102,15 @@ class OptimaNetwork(Network):
             file.writelines(graphml_lines(self))
 
     def __repr__(self) -> str:
-        lines = [f"Optima network: {self.status}"]
+        of_value = "" if self.value_label == Network.value_label else f" of {self.value_label}"
+        lines = [f"Optima network{of_value}: {self.status}"]
         for name, value in self.measures.items():
             if name == "global_basin_share" and not self.exact:
-                lines.append("  {}: {:.3g} to {:.3g} (95% interval)".format(name, *self.global_basin_share_ci))
+                lower, upper = self.global_basin_share_ci
+                lines.append(f"  {name}: {lower:.3g} to {upper:.3g} (95% interval)")
             elif isinstance(value, int):
-                lines.append(f"  {name}: {'' if self.exact else 'at least '}{value:,}")
+                count = f"{value:,}" if self.exact else f"at least {value:,}"
+                lines.append(f"  {name}: {count}")
             elif not math.isnan(value):
                 lines.append(f"  {name}: {value:,.6g}")
         return "\n".join(lines)
@@ -114,6 +120,7 @@ def optima_network(
     problem: object,
     *,
     space: Space | None = None,
+    value: ValueLike | None = None,
     neighbour: Neighbour | str | None = None,
     method: Literal["auto", "enumerate", "sample"] = "auto",
     escape_moves: int = Options.escape_moves,
@@ -128,14 +135,18 @@ def optima_network(
 
     The model is the local optima network of Ochoa, Tomassini, Vérel and Darabos (2008), with escape edges. A climb
     always moves to the best neighbour, the lexicographically first on a tie, and crosses a plateau to its nearest
-    exit. A plateau without an exit is one optimum. Less violation counts before a better value.
+    exit. A plateau without an exit is one optimum. Under an objective, less violation counts before a better value.
 
     Parameters
     ----------
     problem : Problem, Stepwise, function, or a problem of ioh or pymoo
-        On a grid, bits or permutations. The value of a stepwise problem is its partial feasibility.
+        On a grid, bits or permutations.
     space : Grid, Bits or Permutations, optional
         The space of a plain function.
+    value : str or callable, optional
+        The quantity whose optima are sought, as for `landscape.sample`: by default a stepwise problem's partial
+        feasibility, or a function's objective. Any other value, such as ``"repair"`` or a function
+        ``value(instance, points)`` of your own, ranks the points alone, whether they are feasible or not.
     neighbour : str or neighbour, optional
         ``"one_change"`` (the default on grids and bits), ``"plus_minus_one"`` (for up to ten elements), ``"swap"``
         (the default on permutations), ``"insert"`` or ``"reverse"``.
@@ -167,5 +178,16 @@ def optima_network(
     >>> network.exact, network.optima["value"].tolist(), network.optima["basin_size"].tolist()
     (True, [-2.75, -2.25], [16, 16])
     """
-    options = Options(neighbour, method, escape_moves, decimals, instance, starts, evaluations, plateau_limit)
-    return OptimaNetwork(**vars(Search(as_problem(problem, space), seed, options).run()))
+    options = Options(
+        value=value,
+        neighbour=neighbour,
+        method=method,
+        escape_moves=escape_moves,
+        decimals=decimals,
+        instance=instance,
+        starts=starts,
+        evaluations=evaluations,
+        plateau_limit=plateau_limit,
+    )
+    network = Search(as_problem(problem, space), seed, options).run()
+    return OptimaNetwork(**vars(network))

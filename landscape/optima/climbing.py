@@ -8,14 +8,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from landscape.optima.neighbourhood import CHANGE, Neighbourhood
-from landscape.optima.scores import Scorer, Scores
+from landscape.optima.ranking import PointRanker, Scores
 
 _SORTABLE = np.dtype(">u2")  # as bytes, such points sort lexicographically
 
 
 def keys_of(points: np.ndarray) -> list[bytes]:
-    """Each point in a form that can be hashed and sorted."""
-    return np.ascontiguousarray(points, _SORTABLE).view(f"V{_SORTABLE.itemsize * points.shape[1]}").ravel().tolist()
+    """Each point as bytes, which can be hashed and sorted."""
+    sortable = np.ascontiguousarray(points, _SORTABLE)
+    one_row = f"V{_SORTABLE.itemsize * points.shape[1]}"
+    return sortable.view(one_row).ravel().tolist()
 
 
 @dataclass(eq=False)
@@ -34,16 +36,19 @@ class Summit:
 
 
 class Climber:
-    """Remembers where each point led, and stops evaluating at the `budget`."""
+    """Climbs from points, remembers where each one led, and stops evaluating at the `budget`."""
 
-    def __init__(self, scorer: Scorer, neighbourhood: Neighbourhood, budget: int, plateau_limit: int) -> None:
-        self.scorer, self.neighbourhood, self.budget, self.plateau_limit = scorer, neighbourhood, budget, plateau_limit
+    def __init__(self, ranker: PointRanker, neighbourhood: Neighbourhood, budget: int, plateau_limit: int) -> None:
+        self.ranker = ranker
+        self.neighbourhood = neighbourhood
+        self.budget = budget
+        self.plateau_limit = plateau_limit
         self.summits: dict[bytes | str, Summit] = {}
         self._ends: dict[bytes, Summit] = {}
 
     @property
     def spent(self) -> bool:
-        return self.scorer.evaluations >= self.budget
+        return self.ranker.evaluations >= self.budget
 
     def point(self, key: bytes) -> np.ndarray:
         return np.frombuffer(key, _SORTABLE).astype(self.neighbourhood.dtype)
@@ -53,53 +58,79 @@ class Climber:
         path = []
         while key not in self._ends:
             path.append(key)
-            points, scores, ranks = self._look(key)
-            if ranks.min() < ranks[0] and not self.spent:
-                key = min(keys_of(points[ranks == ranks.min()]))
+            points, scores, ranks = self._look_around(key)
+            best_rank = ranks.min()
+            if best_rank < ranks[0] and not self.spent:
+                key = min(keys_of(points[ranks == best_rank]))
                 continue
-            found = self._leave_plateau(key, scores, is_alone=np.count_nonzero(ranks <= ranks[0]) == 1)
+            here = Summit(key, float(scores.value[0]), float(scores.violation[0]), confirmed=False)
+            beats_all_neighbours = bool((ranks[1:] > ranks[0]).all())
+            found = self._leave_plateau(here, beats_all_neighbours)
             if isinstance(found, Summit):
                 self._ends[key] = found
             else:
                 key = found
-        self._ends |= dict.fromkeys(path, self._ends[key])
-        return self._ends[key]
+        summit = self._ends[key]
+        self._ends |= dict.fromkeys(path, summit)
+        return summit
 
-    def _look(self, key: bytes, leading: int | None = None) -> tuple[np.ndarray, Scores, np.ndarray]:
+    def _look_around(self, key: bytes, leading: int | None = None) -> tuple[np.ndarray, Scores, np.ndarray]:
+        """The point itself and then its neighbours, with their scores and ranks."""
         points = self.neighbourhood.around(self.point(key), leading)
-        scores = self.scorer(points)
-        return points, scores, self.scorer.ranks(scores)
+        scores = self.ranker.scores(points)
+        return points, scores, self.ranker.ranks(scores)
 
-    def _leave_plateau(self, key: bytes, scores: Scores, is_alone: bool) -> bytes | Summit:
-        """The nearest exit, the first on a tie; or the plateau as a summit."""
-        value, violation, counts = float(scores.value[0]), float(scores.violation[0]), self.neighbourhood.counts
-        leading, unbeatable = len(counts), self.scorer.stepwise and value == 1
-        if self.scorer.stepwise and self.neighbourhood.kind == CHANGE:
-            # What follows a schedule's first violation cannot open an exit, so it need not be searched.
-            leading = min(round(value * len(counts)) + 1, len(counts))
-        seen, layer, searched = {key}, [] if is_alone else [key], 0
+    def _leave_plateau(self, here: Summit, beats_all_neighbours: bool) -> bytes | Summit:
+        """The nearest point of the plateau that has a better neighbour, the first on a tie; or else the summit.
+
+        The plateau is searched breadth first, a layer of equally near points at a time.
+        """
+        leading = self._elements_that_matter(here.value)
+        is_unbeatable = here.value == self.ranker.best_possible_value
+        seen = {here.key}
+        layer = [] if beats_all_neighbours else [here.key]
+        searched = 0
         while layer:
             further: set[bytes] = set()
             for member in layer:
-                if self.spent or (len(seen) + len(further) if unbeatable else searched) > self.plateau_limit:
-                    return self.summits.setdefault(
-                        f"{value:.13g} {violation:.13g}", Summit(key, value, violation, False)
-                    )
-                points, _, ranks = self._look(member, leading)
+                # Where no exit can exist, the search can stop as soon as it knows that the plateau is too large.
+                effort = len(seen) + len(further) if is_unbeatable else searched
+                if self.spent or effort > self.plateau_limit:
+                    return self.summits.setdefault(f"{here.value:.13g} {here.violation:.13g}", here)
+                points, _, ranks = self._look_around(member, leading)
                 if ranks.min() < ranks[0]:
                     return member
-                further.update(other for other in keys_of(points[ranks == ranks[0]]) if other not in seen)
+                further |= set(keys_of(points[ranks == ranks[0]])) - seen
                 searched += 1
-            seen, layer = seen | further, sorted(further)
-        first = min(seen)[: leading * _SORTABLE.itemsize].ljust(len(key), b"\0")
-        size = len(seen) * math.prod(counts[leading:].astype(float).tolist())
-        summit = self.summits.setdefault(first, Summit(first, value, violation, True, size, sorted(seen)))
-        self._ends |= dict.fromkeys(seen, summit)
+            seen |= further
+            layer = sorted(further)
+        return self._confirm(here, seen, leading)
+
+    def _elements_that_matter(self, value: float) -> int:
+        """Under partial feasibility, what follows a schedule's first violation cannot open an exit."""
+        dimension = len(self.neighbourhood.counts)
+        if self.ranker.stops_at_violation and self.neighbourhood.kind == CHANGE:
+            feasible_intervals = round(value * dimension)
+            return min(feasible_intervals + 1, dimension)
+        return dimension
+
+    def _confirm(self, here: Summit, members: set[bytes], leading: int) -> Summit:
+        """Record a plateau without an exit, whose elements after the `leading` ones may take any level."""
+        first = min(members)[: leading * _SORTABLE.itemsize].ljust(len(here.key), b"\0")
+        free_counts = self.neighbourhood.counts[leading:].astype(float)
+        size = len(members) * math.prod(free_counts.tolist())
+        violation = here.violation
+        if self.ranker.constrained and not self.ranker.feasible_is_better:  # the plateau's points may differ in it
+            violation = float(self.ranker.scores(self.point(first)[None]).violation[0])
+        summit = Summit(first, here.value, violation, confirmed=True, plateau_size=size, members=sorted(members))
+        summit = self.summits.setdefault(first, summit)
+        self._ends |= dict.fromkeys(members, summit)
         return summit
 
     def within(self, members: list[bytes], moves: int) -> Iterator[bytes]:
         """The other points within so many moves of these, the nearest first."""
-        seen, layer = set(members), members
+        seen = set(members)
+        layer = members
         for _ in range(moves):
             further = []
             for member in layer:
@@ -112,12 +143,14 @@ class Climber:
 
     def island(self, key: bytes) -> set[bytes] | None:
         """The feasible points that are connected to this one, or None if they are more than the plateau limit."""
-        seen, waiting = {key}, [key]
+        seen = {key}
+        waiting = [key]
         while waiting:
             if len(seen) > self.plateau_limit or self.spent:
                 return None
             points = self.neighbourhood.around(self.point(waiting.pop()))
-            fresh = sorted(set(keys_of(points[self.scorer.feasible(self.scorer(points))])) - seen)
+            feasible_points = points[self.ranker.scores(points).feasible]
+            fresh = sorted(set(keys_of(feasible_points)) - seen)
             seen.update(fresh)
             waiting += fresh
         return seen

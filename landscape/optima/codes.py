@@ -1,4 +1,9 @@
-"""Kernels over a whole space, whose points are known by their codes: their places in lexicographic order."""
+"""Kernels over a whole space, whose points are known by their codes: their places in lexicographic order.
+
+A code is a number whose digits are the point's elements: on a grid of 3 × 4 levels, (2, 1) has the code 2 · 4 + 1. A
+permutation's digits say how many later items are smaller, so (1, 2, 0) has the digits (1, 1, 0) and the code 1 · 2 + 1.
+Indices are cast to unsigned numbers where that spares numba its check for negative ones.
+"""
 
 import math
 from typing import NamedTuple
@@ -14,17 +19,17 @@ class Coding(NamedTuple):
 
     kind: int
     moves: np.ndarray
-    counts: np.ndarray
-    strides: np.ndarray
+    counts: np.ndarray  # of the values that each digit can take
+    strides: np.ndarray  # by how much the code grows with each digit
     set_bits: np.ndarray  # of each subset of a permutation's items
 
 
 def coding_of(neighbourhood: Neighbourhood) -> Coding:
-    """A permutation is coded by digits that say how many later items are smaller."""
     counts = np.array(neighbourhood.counts, np.int64)
     strides = np.array([math.prod(counts[element + 1 :].tolist()) for element in range(len(counts))])
     subsets = np.arange(2 ** len(counts) if neighbourhood.kind == REORDER else 0)
-    return Coding(neighbourhood.kind, neighbourhood.moves, counts, strides, np.bitwise_count(subsets).astype(np.int64))
+    set_bits = np.bitwise_count(subsets).astype(np.int64)
+    return Coding(neighbourhood.kind, neighbourhood.moves, counts, strides, set_bits)
 
 
 @inlined
@@ -32,8 +37,9 @@ def _decode(coding: Coding, code: int, point: np.ndarray) -> None:
     rest = np.uint32(code)
     for element in range(len(point) - 1, -1, -1):
         count = np.uint32(coding.counts[element])
-        point[element], rest = rest % count, np.uint32(rest // count)
-        if coding.kind == REORDER:
+        point[element] = rest % count
+        rest = np.uint32(rest // count)
+        if coding.kind == REORDER:  # the later items make way for this one
             for later in range(element + 1, len(point)):
                 point[later] += point[later] >= point[element]
 
@@ -55,22 +61,30 @@ def _around(coding: Coding, code: int, point: np.ndarray, codes: np.ndarray) -> 
     for move in range(len(moves)):
         other = 0
         if kind == CHANGE:
-            element, turn = np.uint64(moves[move, 0]), moves[move, 1]
-            other = code + (turn - counts[element] * (point[element] + turn >= counts[element])) * strides[element]
+            element = np.uint64(moves[move, 0])
+            turn = moves[move, 1]
+            wraps_around = point[element] + turn >= counts[element]
+            change = turn - counts[element] if wraps_around else turn
+            other = code + change * strides[element]
         elif kind == REORDER:
-            unused = len(set_bits) - 1
+            later_items = len(set_bits) - 1  # a bit for each
             for place in range(len(point)):
-                bit = 1 << point[np.uint64(moves[move, place])]
-                other, unused = other + set_bits[np.uint64(unused & (bit - 1))] * strides[place], unused ^ bit
+                item_bit = 1 << point[np.uint64(moves[move, place])]
+                smaller_later_items = np.uint64(later_items & (item_bit - 1))
+                other += set_bits[smaller_later_items] * strides[place]
+                later_items ^= item_bit
         else:
             for place in range(len(point)):
-                level, count = point[place] + moves[move, place], counts[place]
-                other += (level % count if kind == WRAP else min(max(level, 0), count - 1)) * strides[place]
+                level = point[place] + moves[move, place]
+                count = counts[place]
+                level = level % count if kind == WRAP else min(max(level, 0), count - 1)
+                other += level * strides[place]
         codes[move] = other
 
 
 @inlined
 def _root(parents: np.ndarray, code: int) -> int:
+    """The root of a point's set in a union-find forest. The path to it is halved on the way."""
     while parents[code] != code:
         parents[code] = parents[parents[code]]
         code = parents[code]
@@ -79,8 +93,9 @@ def _root(parents: np.ndarray, code: int) -> int:
 
 @inlined
 def _join(parents: np.ndarray, first: int, second: int) -> None:
-    """The root of a set is its lowest code."""
-    first, second = _root(parents, first), _root(parents, second)
+    """Unite the sets of two points. The root of a set is its lowest code."""
+    first = _root(parents, first)
+    second = _root(parents, second)
     parents[max(first, second)] = min(first, second)
 
 
@@ -99,14 +114,17 @@ def look_around(
 
     The sets are joined as they are met, since a graph of all neighbours would take gigabytes.
     """
-    point, codes = np.empty(len(coding.counts), np.int64), np.empty(len(coding.moves), np.int64)
+    point = np.empty(len(coding.counts), np.int64)
+    codes = np.empty(len(coding.moves), np.int64)
     for code in range(start, stop):
         _around(coding, code, point, codes)
-        best, best_rank = np.int64(-1), ranks[code]
+        best = np.int64(-1)
+        best_rank = ranks[code]
         for other in codes:
             rank = ranks[other]
             if rank < best_rank or (rank == best_rank and other < best):
-                best, best_rank = other, rank
+                best = other
+                best_rank = rank
             if rank == ranks[code] and other < code:
                 _join(plateaus, code, other)
             if feasible[code] and other < code and feasible[other]:
@@ -116,22 +134,30 @@ def look_around(
 
 @kernel
 def cross_plateaus(coding: Coding, ranks: np.ndarray, exits: np.ndarray, uphill: np.ndarray) -> None:
-    """Point the other points of plateaus at their nearest exit, the lowest on a tie."""
-    point, codes = np.empty(len(coding.counts), np.int64), np.empty(len(coding.moves), np.int64)
-    queue, depths = np.empty(len(ranks), np.int32), np.zeros(len(ranks), np.int32)
-    head, tail = 0, len(exits)
+    """Point the other points of plateaus at their nearest exit, the lowest on a tie, by a breadth-first search."""
+    point = np.empty(len(coding.counts), np.int64)
+    codes = np.empty(len(coding.moves), np.int64)
+    queue = np.empty(len(ranks), np.int32)
+    depths = np.zeros(len(ranks), np.int32)  # moves to the nearest exit
+    head = 0
+    tail = len(exits)
     for place in range(tail):
         queue[place] = exits[place]
     while head < tail:
-        code, head = np.int64(queue[head]), head + 1
-        exit_ = uphill[code] if depths[code] else code
+        code = np.int64(queue[head])
+        head += 1
+        nearest_exit = uphill[code] if depths[code] else code
         _around(coding, code, point, codes)
         for other in codes:
-            if ranks[other] == ranks[code]:
-                if uphill[other] == other:
-                    uphill[other], depths[other], queue[tail], tail = exit_, depths[code] + 1, other, tail + 1
-                elif depths[other] == depths[code] + 1:
-                    uphill[other] = min(uphill[other], exit_)
+            if ranks[other] != ranks[code]:
+                continue
+            if uphill[other] == other:  # reached for the first time
+                uphill[other] = nearest_exit
+                depths[other] = depths[code] + 1
+                queue[tail] = other
+                tail += 1
+            elif depths[other] == depths[code] + 1:
+                uphill[other] = min(uphill[other], nearest_exit)
 
 
 @kernel
@@ -144,18 +170,27 @@ def escape_basins(
     seen_from: np.ndarray,
     queue: np.ndarray,
 ) -> np.ndarray:
-    """The basin of each point that is within `escape_moves` of the optimum's `members` and is not one of them."""
-    point, codes = np.empty(len(coding.counts), np.int64), np.empty(len(coding.moves), np.int64)
-    head, tail = 0, len(members)
+    """The basin of each point that is within `escape_moves` of the optimum's `members` and is not one of them.
+
+    `seen_from` marks the points that this optimum's search has met, so it need not be cleared. `queue` is scratch.
+    """
+    point = np.empty(len(coding.counts), np.int64)
+    codes = np.empty(len(coding.moves), np.int64)
+    head = 0
+    tail = len(members)
     for place in range(tail):
-        queue[place], seen_from[members[place]] = members[place], optimum
+        queue[place] = members[place]
+        seen_from[members[place]] = optimum
     for _ in range(escape_moves):
-        layer, head = range(head, tail), tail
+        layer = range(head, tail)
+        head = tail
         for place in layer:
             _around(coding, np.int64(queue[place]), point, codes)
             for other in codes:
                 if seen_from[other] != optimum:
-                    seen_from[other], queue[tail], tail = optimum, other, tail + 1
+                    seen_from[other] = optimum
+                    queue[tail] = other
+                    tail += 1
     reached = np.empty(tail - len(members), np.int32)
     for place in range(len(reached)):
         reached[place] = basins[queue[len(members) + place]]

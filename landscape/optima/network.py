@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from landscape.optima.scores import Scorer, Scores
+from landscape.optima.ranking import PointRanker, Scores
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,22 +22,28 @@ class Network:
     islands: pd.DataFrame | None
     measures: dict[str, float]
     global_basin_share_ci: tuple[float, float]
+    value_label: str = "value"
 
 
-def optima_table(scorer: Scorer, scores: Scores, ranks: np.ndarray, **columns: np.ndarray) -> pd.DataFrame:
+def optima_table(ranker: PointRanker, scores: Scores, ranks: np.ndarray, **columns: np.ndarray) -> pd.DataFrame:
     """A row for each optimum, best first."""
     table = pd.DataFrame({"value": scores.value}).rename_axis("optimum")
-    if scorer.has_violation:
+    if ranker.violation_comes_first:
         table["violation"] = scores.violation
-    if scorer.constrained:
-        table["feasible"] = scorer.feasible(scores)
-    return table.assign(rank=np.unique(ranks, return_inverse=True)[1], **columns)
+    if ranker.constrained:
+        table["feasible"] = scores.feasible
+    _, dense_ranks = np.unique(ranks, return_inverse=True)
+    return table.assign(rank=dense_ranks, **columns)
 
 
 def funnel_table(optima: pd.DataFrame, bottoms: np.ndarray) -> pd.DataFrame:
     """A row for each funnel, best first."""
-    members = optima[optima["funnel"] >= 0].groupby("funnel")
-    columns = {"bottom": bottoms, "value": optima["value"].to_numpy()[bottoms], "optima": members.size().to_numpy()}
+    funnels = optima["funnel"].to_numpy()
+    columns = {
+        "bottom": bottoms,
+        "value": optima["value"].to_numpy()[bottoms],
+        "optima": np.bincount(funnels[funnels >= 0]),
+    }
     return pd.DataFrame(columns).rename_axis("funnel")
 
 
