@@ -1,7 +1,6 @@
 """Uniform feasible points of a function problem."""
 
 import math
-import weakref
 
 import numpy as np
 
@@ -20,7 +19,6 @@ STARTS_IN_A_BLOCK = 1024
 _UNIFORM_PART = 16  # at most one in so many evaluations goes into uniform points, or into listing a small space
 _FIRST_LOOK = 2**15  # uniform points, after which it shows whether more of them would be enough
 _SPREADING = 4  # times the steps in which a chain forgets its violation
-_STARTS: weakref.WeakKeyDictionary[Problem, dict[tuple[int, int], np.ndarray]] = weakref.WeakKeyDictionary()
 
 
 def feasible_points(problem: Problem, count: int, seed: int, evaluations: int | None = None) -> np.ndarray:
@@ -33,17 +31,22 @@ def feasible_points(problem: Problem, count: int, seed: int, evaluations: int | 
     return _feasible_points(problem, count, stream_keys(seed, Purpose.SAMPLES, [0])[0], budget)
 
 
-def feasible_starts(problem: Problem, seed: int, indices: range) -> np.ndarray:
-    """A feasible start for each of these walks. They are found in fixed blocks, so chunks of walks do not matter."""
-    blocks = _STARTS.setdefault(problem, {})
+def feasible_starts(
+    problem: Problem, seed: int, indices: range, blocks: dict[int, np.ndarray] | None = None
+) -> np.ndarray:
+    """A feasible start for each of these walks. They are found in fixed blocks, so chunks of walks do not matter.
+
+    `blocks` keeps the starts by the number of their block, for the next chunk of the same walks.
+    """
+    blocks = {} if blocks is None else blocks
     starts = []
     for index in indices:
         block, row = divmod(index, STARTS_IN_A_BLOCK)
-        if (seed, block) not in blocks:
+        if block not in blocks:
             key = stream_keys(seed, Purpose.START, [block])[0]
-            blocks.clear()  # walks come in order, so one block is enough to keep
-            blocks[seed, block] = _feasible_points(problem, STARTS_IN_A_BLOCK, key, USUAL_EVALUATIONS)
-        starts.append(blocks[seed, block][row])
+            blocks.clear()  # walks come in order, so the last block is enough to keep
+            blocks[block] = _feasible_points(problem, STARTS_IN_A_BLOCK, key, USUAL_EVALUATIONS)
+        starts.append(blocks[block][row])
     return np.array(starts)
 
 

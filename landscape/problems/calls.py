@@ -14,6 +14,7 @@ from landscape.problems.spaces import Space
 
 Function = Callable[..., object]
 REMEDY = 'to count such points as infeasible, use Problem(..., on_failure="infeasible")'
+_PLAIN_TYPES = (float, np.integer)
 _COMPILING_PAYS = 256  # points in a batch
 
 
@@ -224,6 +225,6 @@ class Call:
 
 
 def _is_plain_number(result: object) -> bool:
-    if isinstance(result, float | np.integer):
+    if isinstance(result, _PLAIN_TYPES):
         return True
     return isinstance(result, int) and abs(result) < 2**63
