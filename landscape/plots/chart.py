@@ -1,8 +1,9 @@
 """One quantity, ready to be drawn: on given axes, or in a panel for each value of some parameters."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -18,54 +19,73 @@ if TYPE_CHECKING:
 
 Place = Mapping[str, int]  # a position along each of some dimensions
 MOST_PANELS = 24
+_UNITS_LEFT_UNSAID = ("1", "intervals", "steps")
+
+
+class Panel(NamedTuple):
+    """The part of a cube that one axes shows."""
+
+    place: Place
+    title_parts: list[str]
 
 
 @dataclass
 class Chart:
-    """`draw(ax, place, room_points)` fills the panel at a place of `panels`, which is about that wide."""
+    """How to draw a quantity, and what must stand around it.
+
+    `draw(ax, place, width_points)` fills the panel at one of the places in `panels`; the axes will be about that wide.
+    """
 
     draw: Callable[["Axes", Place, float], None]
     xlabel: str
     ylabel: str
-    panels: list[tuple[Place, list[str]]] = field(default_factory=lambda: [({}, [])])  # each with its title's parts
-    keys: dict[str, "Artist"] = field(default_factory=dict)
+    panels: list[Panel] = field(default_factory=lambda: [Panel({}, [])])
+    keys: dict[str, "Artist"] = field(default_factory=dict)  # of the legend, by their text
     key_title: str = ""
     notes: list[str] = field(default_factory=list)
     left_out: str = ""  # the walks or runs for which this quantity is undefined
-    scale: "ScalarMappable | None" = None
+    scale: "ScalarMappable | None" = None  # of a colour bar
     scale_label: str = ""
     shares_y: bool = True
     narrowest_inches: float = 0.85
-    aspect: float = 0.68  # of a wide panel
+    aspect: float = 0.68  # height over width, of a wide panel
+    # Values without an order, such as problems, must all be named, so the panel needs space for so many names.
+    names_across: int = 0
+    names_up: int = 0
 
     def with_panels(self, cube: xr.Dataset | xr.DataArray, dims: list[str]) -> "Chart":
-        """A panel for each combination of the dimensions. Beyond MOST_PANELS, values are skipped and a note says so."""
+        """Add a panel for each combination of the dimensions. Beyond MOST_PANELS, values are skipped with a note."""
         counts = {dim: cube.sizes[dim] for dim in dims}
-        while np.prod(list(counts.values()), dtype=float) > MOST_PANELS:
-            counts[max(counts, key=counts.__getitem__)] -= 1
-        kept = {dim: np.linspace(0, cube.sizes[dim] - 1, count).round().astype(int) for dim, count in counts.items()}
-        self.notes += [
-            style.text(f"Shown are {count} of the {cube.sizes[dim]} values of {dim}; select the others.")
-            for dim, count in counts.items()
-            if count < cube.sizes[dim]
-        ]
-        places = [
-            {dim: int(kept[dim][at]) for dim, at in zip(dims, index, strict=True)}
-            for index in np.ndindex(*counts.values())
-        ]
-        self.panels = [(place, place_words(cube, place)) for place in places]
+        while math.prod(counts.values()) > MOST_PANELS:
+            longest = max(counts, key=counts.__getitem__)
+            counts[longest] -= 1
+
+        kept = {}
+        for dim, count in counts.items():
+            size = cube.sizes[dim]
+            kept[dim] = np.linspace(0, size - 1, count).round().astype(int)
+            if count < size:
+                self.notes.append(style.text(f"Shown are {count} of the {size} values of {dim}; select the others."))
+
+        self.panels = []
+        for index in np.ndindex(*counts.values()):
+            place = {dim: int(kept[dim][at]) for dim, at in zip(dims, index, strict=True)}
+            self.panels.append(Panel(place, place_words(cube, place)))
         return self
 
 
 def place_words(cube: xr.Dataset | xr.DataArray, place: Place) -> list[str]:
     """Such as "number of levels = 3", for each dimension."""
-    words = []
+    parts = []
     for dim, at in place.items():
         title, texts = axis_words(cube, dim, with_units=False)
+        part = f"{title} = {texts[at]}"
         units = cube[dim].attrs.get("units", "1")
-        suffix = "" if units in ("1", "intervals", "steps") or " / " in title else f" {units}"
-        words.append(style.text(f"{title} = {texts[at]}{suffix}"))
-    return words
+        is_tied = " / " in title
+        if units not in _UNITS_LEFT_UNSAID and not is_tied:
+            part += f" {units}"
+        parts.append(style.text(part))
+    return parts
 
 
 def part_of(cube: xr.Dataset, name: str, selection: Mapping[str, object]) -> xr.Dataset:
@@ -75,20 +95,13 @@ def part_of(cube: xr.Dataset, name: str, selection: Mapping[str, object]) -> xr.
     return only_varied(cube)
 
 
-def left_out_note(defined: xr.DataArray, total: xr.DataArray, what: str) -> str:
-    """For how many walks or runs the value was undefined; nothing if for none."""
-    missing, counts = (total - defined).to_numpy(), total.to_numpy()
+def left_out_note(defined: np.ndarray, total: np.ndarray, what: str) -> str:
+    """For how many walks or runs a value was undefined, from their numbers in each cell; nothing if for none."""
+    missing = total - defined
     if not missing.any():
         return ""
-    worst = f" (up to {(missing / np.maximum(counts, 1)).max():.1%} of a cell)" * bool(counts.size > 1 < counts.max())
-    return f"{missing.sum():,} of {counts.sum():,} {what}{worst}"
-
-
-def show(make: Callable[[bool], Chart], ax: "Axes | None") -> "Axes":
-    """Draw `make(in_panels)` on the axes. Without axes, a new figure gets panels, and the first is returned."""
-    chart = make(ax is None)
-    from landscape.plots import layout, page
-
-    if len(chart.panels) == 1:
-        return layout.on_axes(chart, style.axes(ax))
-    return layout.in_panels([chart], page.SCREEN, page.pyplot_page()).axes[0]
+    note = f"{missing.sum():,} of {total.sum():,} {what}"
+    if total.size > 1 and total.max() > 1:
+        worst = np.max(missing / np.maximum(total, 1))
+        note += f" (up to {worst:.1%} of a cell)"
+    return note

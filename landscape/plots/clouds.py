@@ -1,26 +1,33 @@
 """Scatter plots of the points that walks visited."""
 
+import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
 
+from landscape.cubes.axis_keywords import axes_as_keywords
 from landscape.cubes.selection import only_varied, select
 from landscape.cubes.storage import swept
-from landscape.plots import style
-from landscape.plots.chart import Chart, Place, show
-from landscape.plots.style import Look
+from landscape.plots import style, ticks
+from landscape.plots.chart import Chart, Place
+from landscape.plots.show import show
+from landscape.plots.style import BLUE, ORANGE, Look
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_POINTS, _BINS = 5000, 30
+_MOST_POINTS = 5000
+_BINS = 30  # of the line of means
 
 
 def series_name(cube: xr.Dataset) -> str | None:
-    """The variable with the walks' values, if they were kept."""
-    return next((name for name in ("value_", "value") if name in cube.data_vars and "step" in cube[name].dims), None)
+    """The variable with the walks' values, if they were kept. It gives way to an axis called value."""
+    for name in ("value_", "value"):
+        if name in cube.data_vars and "step" in cube[name].dims:
+            return name
+    return None
 
 
 def kept_series(source: xr.DataArray | xr.Dataset, selection: Mapping[str, object]) -> xr.DataArray:
@@ -28,26 +35,28 @@ def kept_series(source: xr.DataArray | xr.Dataset, selection: Mapping[str, objec
     if isinstance(source, xr.DataArray):
         source = source.to_dataset(name="value_")
     cube = select(source, selection)
-    if (name := series_name(cube)) is None:
+    name = series_name(cube)
+    if name is None:
         raise ValueError("there are no series here; use sample or trace, or set keep_series in analyze or sweep")
     values = cube[name].rename("value")
     if "violation" in cube.data_vars:
         violation = cube["violation"]
-        if several := [dim for dim in violation.dims if dim not in values.dims]:
-            violation = violation.clip(min=0).sum(several, skipna=False)
+        constraint_dims = [dim for dim in violation.dims if dim not in values.dims]
+        if constraint_dims:
+            violation = violation.clip(min=0).sum(constraint_dims, skipna=False)
         values = values.assign_coords(violation=violation.variable)
     return only_varied(values).transpose(..., "step")
 
 
-def _parameters(values: xr.DataArray, in_panels: bool) -> list[str]:
-    if (parameters := swept(values)) and not in_panels:
-        raise ValueError(f"on given axes, a cloud shows one cell; select a value of {parameters[0]}")
-    return parameters
+def some_of(count: int, most: int) -> np.ndarray:
+    """The points to draw: all, or a fixed random choice, which no period in the data can distort."""
+    chosen = np.random.default_rng(0).choice(count, min(count, most), replace=False)
+    return np.sort(chosen)
 
 
-def _some(count: int) -> np.ndarray:
-    """The points to draw: all, or a fixed random choice, which no period in the walks can distort."""
-    return np.sort(np.random.default_rng(0).choice(count, min(count, _MOST_POINTS), replace=False))
+def _finite_pairs(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    finite = np.isfinite(x) & np.isfinite(y)
+    return x[finite].astype(float), y[finite].astype(float)
 
 
 def _scatter(ax: "Axes", x: np.ndarray, y: np.ndarray, look: Look) -> None:
@@ -55,67 +64,85 @@ def _scatter(ax: "Axes", x: np.ndarray, y: np.ndarray, look: Look) -> None:
     ax.scatter(x, y, 7, look.colour, marker=look.marker, alpha=alpha, linewidth=0, rasterized=True)
 
 
-def _cloud(chart: Chart, values: xr.DataArray, parameters: list[str], looks: Mapping[str, tuple[Look, bool]]) -> Chart:
-    """Complete a chart with its keys, each a look and whether it is a line."""
-    empty, count = np.empty(0), values.size // int(np.prod([values.sizes[dim] for dim in parameters]))
-    chart.keys = {name: look.line(empty, empty, joined=line, marked=not line) for name, (look, line) in looks.items()}
-    if count > _MOST_POINTS:
-        chart.notes.append(f"A random {_MOST_POINTS:,} of {'each cell’s ' * bool(parameters)}{count:,} points.")
-    chart.shares_y, chart.narrowest_inches, chart.aspect = False, 1.1, 0.8
+def _binned_means(x: np.ndarray, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The mean x and the mean y in each bin of x that holds any points."""
+    inner_edges = np.linspace(x.min(), x.max(), _BINS + 1)[1:-1]
+    bins = np.digitize(x, inner_edges)
+    counts = np.bincount(bins)
+    filled = counts > 0
+    mean_x = np.bincount(bins, x)[filled] / counts[filled]
+    mean_y = np.bincount(bins, y)[filled] / counts[filled]
+    return mean_x, mean_y
+
+
+def _with_a_panel_a_cell(chart: Chart, values: xr.DataArray, in_panels: bool) -> Chart:
+    parameters = swept(values)
+    if parameters and not in_panels:
+        raise ValueError(f"on given axes, a cloud shows one cell; select a value of {parameters[0]}")
+    cells = math.prod(values.sizes[dim] for dim in parameters)
+    points = values.size // cells
+    if points > _MOST_POINTS:
+        whose = "each cell’s " if parameters else ""
+        chart.notes.append(f"A random {_MOST_POINTS:,} of {whose}{points:,} points.")
+    chart.shares_y = False
+    chart.narrowest_inches = 1.1
+    chart.aspect = 0.8
     return chart.with_panels(values, parameters)
 
 
 def fitness_cloud_chart(values: xr.DataArray, in_panels: bool) -> Chart:
     """Each value against the one before it."""
-    blue, orange = style.colours(2)
-    point, mean, equal = Look(blue), Look(orange), Look("0.4", dashes=(4, 2))
+    step_look = Look(BLUE)
+    mean_look = Look(ORANGE)
+    diagonal_look = Look("0.4", dashes=(4, 2))
 
-    def draw(ax: "Axes", place: Place, room_points: float) -> None:
-        from landscape.plots import ticks
-
-        series = values.variable.isel(place).values.astype(float)
-        pairs = np.array([series[..., :-1].ravel(), series[..., 1:].ravel()])
-        before, after = pairs[:, np.isfinite(pairs).all(axis=0)]
+    def draw(ax: "Axes", place: Place, width_points: float) -> None:
+        series = values.variable.isel(place).values
+        before, after = _finite_pairs(series[..., :-1], series[..., 1:])
         if before.size:
-            shown = _some(before.size)
-            _scatter(ax, before[shown], after[shown], point)
-            bins = np.digitize(before, np.linspace(before.min(), before.max(), _BINS + 1)[1:-1])
-            counts = np.bincount(bins)
-            centres, means = (np.bincount(bins, side)[counts > 0] / counts[counts > 0] for side in (before, after))
-            ax.add_line(mean.line(centres, means, marked=False)).set_linewidth(1.6)
+            shown = some_of(before.size, _MOST_POINTS)
+            _scatter(ax, before[shown], after[shown], step_look)
+            means = mean_look.line(*_binned_means(before, after), marked=False)
+            means.set_linewidth(1.6)
+            ax.add_line(means)
             ends = np.array([before.min(), before.max()])
-            ax.add_line(equal.line(ends, ends, marked=False))
+            ax.add_line(diagonal_look.line(ends, ends, marked=False))
         ticks.round_ticks(ax.xaxis)
 
-    looks = {"one step": (point, False), "mean of all steps": (mean, True), "no change": (equal, True)}
     chart = Chart(draw, style.label(values), f"next {style.label(values)}")
-    return _cloud(chart, values, _parameters(values, in_panels), looks)
+    chart.keys = {
+        "one step": step_look.key(joined=False),
+        "mean of all steps": mean_look.key(marked=False),
+        "no change": diagonal_look.key(marked=False),
+    }
+    return _with_a_panel_a_cell(chart, values, in_panels)
 
 
 def violation_chart(values: xr.DataArray, in_panels: bool) -> Chart:
     """Each value against its point's violation."""
     if "violation" not in values.coords:
         raise ValueError("these series have no violation; give the problem one, as in Problem(f, space, violation=g)")
-    blue, orange = style.colours(2)
-    feasible, infeasible = Look(blue), Look(orange, "s")
+    feasible_look = Look(BLUE)
+    infeasible_look = Look(ORANGE, "s")
 
-    def draw(ax: "Axes", place: Place, room_points: float) -> None:
-        from landscape.plots import ticks
-
-        part = values.isel(place)
-        points = np.array([part["violation"].variable.set_dims(part.sizes).values.ravel(), part.values.ravel()], float)
-        points = points[:, np.isfinite(points).all(axis=0)]
-        violation, value = points[:, _some(points.shape[1])]
-        for look, chosen in ((infeasible, violation > 0), (feasible, violation <= 0)):
-            _scatter(ax, violation[chosen], value[chosen], look)
+    def draw(ax: "Axes", place: Place, width_points: float) -> None:
+        cell = values.isel(place)
+        violation = cell["violation"].variable.set_dims(cell.sizes).values
+        violation = np.where(np.isneginf(violation), 0, violation)  # a constraint that is met without limit
+        x, y = _finite_pairs(violation, cell.values)
+        shown = some_of(x.size, _MOST_POINTS)
+        x, y = x[shown], y[shown]
+        feasible = x <= 0
+        _scatter(ax, x[~feasible], y[~feasible], infeasible_look)
+        _scatter(ax, x[feasible], y[feasible], feasible_look)
         ticks.round_ticks(ax.xaxis)
 
-    looks = {"feasible": (feasible, False), "infeasible": (infeasible, False)}
-    return _cloud(
-        Chart(draw, "constraint violation", style.label(values)), values, _parameters(values, in_panels), looks
-    )
+    chart = Chart(draw, "constraint violation", style.label(values))
+    chart.keys = {"feasible": feasible_look.key(joined=False), "infeasible": infeasible_look.key(joined=False)}
+    return _with_a_panel_a_cell(chart, values, in_panels)
 
 
+@axes_as_keywords
 def fitness_cloud(series: xr.DataArray | xr.Dataset, *, ax: "Axes | None" = None, **selection: object) -> "Axes":
     """Plot the fitness cloud: the value after each step of the walks against the value before it.
 
@@ -145,9 +172,10 @@ def fitness_cloud(series: xr.DataArray | xr.Dataset, *, ax: "Axes | None" = None
     [[0.0, 1.0], [1.0, 3.0], [5.0, 4.0], [4.0, 4.0]]
     """
     values = kept_series(series, selection)
-    return show(lambda in_panels: fitness_cloud_chart(values, in_panels), ax)
+    return show(fitness_cloud_chart(values, in_panels=ax is None), ax)
 
 
+@axes_as_keywords
 def value_against_violation(
     series: xr.DataArray | xr.Dataset, *, ax: "Axes | None" = None, **selection: object
 ) -> "Axes":
@@ -179,4 +207,4 @@ def value_against_violation(
     'constraint violation'
     """
     values = kept_series(series, selection)
-    return show(lambda in_panels: violation_chart(values, in_panels), ax)
+    return show(violation_chart(values, in_panels=ax is None), ax)

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from landscape.cubes.selection import axis_words, moments
-from landscape.plots import style
+from landscape.plots import style, ticks
 from landscape.plots.chart import Place
 from landscape.plots.style import DASHES, MARKERS, Look
 from landscape.support.checks import one_of
@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from matplotlib.artist import Artist
     from matplotlib.axes import Axes
 
-_MOST_KEYS = 20
+_MOST_KEYS = 20  # of an ordered parameter; beyond that the legend skips some
+_MOST_TOLD_BY_COLOUR = 8
+_SECONDS_A_DAY = 86400
 
 
 def is_ordered(axis: xr.DataArray) -> bool:
@@ -25,84 +27,126 @@ def is_ordered(axis: xr.DataArray) -> bool:
     return axis.dtype.kind in "iuf" or moments(axis) is not None
 
 
+def longest(cube: xr.Dataset, dims: list[str]) -> str:
+    """The dimension with most values."""
+    return max(dims, key=cube.sizes.__getitem__)
+
+
 class Along(NamedTuple):
-    """A parameter as an axis of a plot, with its values in the order in which they are drawn."""
+    """A parameter as an axis of a plot. `order` picks its values in the order of `places` and `names`."""
 
     title: str
     order: np.ndarray
     places: np.ndarray
     names: list[str]
     ordered: bool
-    numeric: bool
+    numeric: bool  # whether the places are the values themselves
 
     @classmethod
     def of(cls, cube: xr.Dataset, dim: str) -> "Along":
-        (title, names), values = axis_words(cube, dim), cube[dim].to_numpy()
-        if times := moments(cube[dim]):
-            values = np.array([time.replace(tzinfo=None) for time in times], "datetime64[s]").astype(float) / 86400
-        ordered = values.dtype.kind in "iuf"
-        order = np.argsort(values, kind="stable") if ordered else np.arange(values.size)
-        to_scale = ordered and bool(np.isfinite(values).all()) and np.unique(values).size == values.size
-        places = values[order] if to_scale else np.arange(values.size)
-        return cls(style.text(title), order, places, [names[at] for at in order], ordered, to_scale and not times)
+        """Numbers and dates are sorted and drawn to scale; anything else keeps its order, evenly spaced."""
+        title, names = axis_words(cube, dim)
+        values = cube[dim].to_numpy()
+        times = moments(cube[dim])
+        if times:
+            on_the_clock = np.array([time.replace(tzinfo=None) for time in times], "datetime64[s]")
+            values = on_the_clock.astype(float) / _SECONDS_A_DAY
 
-    def set_ticks(self, ax: "Axes", room_points: float) -> None:
-        from landscape.plots import ticks
+        evenly = np.arange(values.size)
+        if values.dtype.kind not in "iuf":
+            return cls(style.text(title), evenly, evenly, names, ordered=False, numeric=False)
+        order = np.argsort(values, kind="stable")
+        to_scale = bool(np.isfinite(values).all()) and np.unique(values).size == values.size
+        places = values[order] if to_scale else evenly
+        sorted_names = [names[at] for at in order]
+        return cls(style.text(title), order, places, sorted_names, ordered=True, numeric=to_scale and not times)
 
+    @property
+    def names_needed(self) -> int:
+        """How many names must all be shown."""
+        return 0 if self.ordered else len(self.names)
+
+    def set_ticks(self, ax: "Axes", width_points: float) -> None:
+        """Make this the x axis."""
         if self.numeric:
             ticks.value_ticks(ax, self.places, self.names)
         else:
-            ticks.named_ticks(ax.xaxis, self.places, self.names, room_points)
+            ticks.names_across(ax, self.places, self.names, width_points, self.ordered)
         if not self.ordered:
             ax.set_xlim(-0.5, self.places.size - 0.5)
+
+
+def _nth_pattern(number: int, colour: str) -> Look:
+    """The two cycles have no common factor, so a pair of marker and dashes comes back only after 70 lines."""
+    return Look(colour, MARKERS[number % len(MARKERS)], DASHES[number % len(DASHES)])
 
 
 class Lines:
     """A look for each combination of some dimensions: colours for the first, and dashes and markers for the others."""
 
     def __init__(self, cube: xr.Dataset, dims: list[str]) -> None:
-        self.cube, self.dims = cube, dims
-        count = cube.sizes[dims[0]] if dims else 1
-        colours = style.colours(count, bool(dims) and is_ordered(cube[dims[0]]))
-        others = [dict(zip(dims[1:], at, strict=True)) for at in np.ndindex(*(cube.sizes[dim] for dim in dims[1:]))]
-        # The two cycles have no common factor, so a pair of them comes back only after 70 lines.
-        self.patterns = [
-            (place, Look("0.2", MARKERS[n % len(MARKERS)], DASHES[n % len(DASHES)])) for n, place in enumerate(others)
-        ]
-        alone, close = len(dims) < 2, count > 8  # neighbours on a long ramp need more than their colour
-        self.hues = [
-            (
-                dict.fromkeys(dims[:1], n),
-                Look(colour, MARKERS[n % len(MARKERS)] * alone, DASHES[n % len(DASHES) * (alone and close)]),
-            )
-            for n, colour in enumerate(colours)
-        ]
+        self.cube = cube
+        self.dims = dims
+        self._coloured = self._looks_of_the_first()
+        self._patterned = self._looks_of_the_others()
+
+    def _looks_of_the_first(self) -> list[tuple[Place, Look]]:
+        if not self.dims:
+            return [({}, Look(style.BLUE))]
+        first = self.dims[0]
+        count = self.cube.sizes[first]
+        looks: list[tuple[Place, Look]] = []
+        for number, colour in enumerate(style.colours(count, is_ordered(self.cube[first]))):
+            look = _nth_pattern(number, colour)
+            if len(self.dims) > 1:  # markers and dashes stand for the other dimensions
+                look = Look(colour, marker="")
+            elif count <= _MOST_TOLD_BY_COLOUR:
+                look = Look(colour, look.marker)
+            looks.append(({first: number}, look))
+        return looks
+
+    def _looks_of_the_others(self) -> list[tuple[Place, Look]]:
+        others = self.dims[1:]
+        if not others:
+            return []
+        looks: list[tuple[Place, Look]] = []
+        for number, index in enumerate(np.ndindex(*(self.cube.sizes[dim] for dim in others))):
+            place = dict(zip(others, index, strict=True))
+            looks.append((place, _nth_pattern(number, "0.2")))
+        return looks
 
     def looks(self) -> list[tuple[Place, Look]]:
-        if len(self.dims) < 2:
-            return list(self.hues)
-        pairs = itertools.product(self.hues, self.patterns)
-        return [(first | other, pattern._replace(colour=hue.colour)) for (first, hue), (other, pattern) in pairs]
+        """The place and the look of each line."""
+        if not self._patterned:
+            return self._coloured
+        looks: list[tuple[Place, Look]] = []
+        for (first, coloured), (others, patterned) in itertools.product(self._coloured, self._patterned):
+            looks.append(({**first, **others}, patterned._replace(colour=coloured.colour)))
+        return looks
 
     def legend(self, *, joined: bool = True, marked: bool = True) -> tuple[dict[str, "Artist"], str]:
         """The keys by their text, and the title."""
-        words, empty = {dim: axis_words(self.cube, dim) for dim in self.dims}, np.empty(0)
+        if not self.dims:
+            return {}, ""
+        first = self.dims[0]
+        title, names = axis_words(self.cube, first)
+        step = math.ceil(len(names) / _MOST_KEYS) if is_ordered(self.cube[first]) else 1
+
         keys: dict[str, Artist] = {}
-        for looks in (self.hues, self.patterns)[: len(self.dims)]:
-            step = (
-                math.ceil(len(looks) / _MOST_KEYS) if looks is self.hues and is_ordered(self.cube[self.dims[0]]) else 1
-            )
-            for place, look in looks[::step]:
-                names = [f"{dim} = " * (looks is self.patterns) + words[dim][1][at] for dim, at in place.items()]
-                key = look.line(empty, empty, joined=joined or not look.marker, marked=marked)
-                keys[style.text(", ".join(names))] = key
-        return keys, style.text(words[self.dims[0]][0]) if self.dims else ""
+        for place, look in self._coloured[::step]:
+            keys[style.text(names[place[first]])] = look.key(joined=joined or not look.marker, marked=marked)
+        for place, look in self._patterned:
+            parts = [f"{dim} = {axis_words(self.cube, dim)[1][at]}" for dim, at in place.items()]
+            keys[style.text(", ".join(parts))] = look.key(joined=joined, marked=marked)
+        return keys, style.text(title)
 
 
-def split(cube: xr.Dataset, dims: list[str], lines: str | None, in_panels: bool) -> tuple[Lines, list[str]]:
+def lines_and_panels(cube: xr.Dataset, dims: list[str], lines: str | None, in_panels: bool) -> tuple[Lines, list[str]]:
     """The lines of a panel, and the dimensions that get panels. By default, the one with most values gets colours."""
     if not dims and lines is None:
         return Lines(cube, []), []
-    first = one_of("parameter", lines, dims) if lines else max(dims, key=cube.sizes.__getitem__)
+    first = one_of("parameter", lines, dims) if lines else longest(cube, dims)
     others = [dim for dim in dims if dim != first]
-    return (Lines(cube, [first]), others) if in_panels else (Lines(cube, [first, *others]), [])
+    if in_panels:
+        return Lines(cube, [first]), others
+    return Lines(cube, [first, *others]), []

@@ -1,137 +1,135 @@
-"""Colour maps: a metric over two parameters, and the flexibility of a problem."""
+"""A metric over two parameters, as a heat map."""
 
 from typing import TYPE_CHECKING, cast
 
 import numpy as np
 import xarray as xr
-from numpy.typing import ArrayLike
 
+from landscape.cubes.axis_keywords import axes_as_keywords
 from landscape.cubes.footnotes import footnotes
 from landscape.cubes.headlines import metric_names
 from landscape.cubes.overview import DAGGER, UNDEFINED, shown
-from landscape.cubes.selection import select
 from landscape.cubes.storage import swept
-from landscape.cubes.summary import BLIND, blind_marks, replicate_dimension, statistics
-from landscape.plots import style
-from landscape.plots.chart import Chart, Place, left_out_note, part_of, place_words, show
+from landscape.cubes.summary import BLIND
+from landscape.plots import style, ticks
+from landscape.plots.chart import Chart, Place, part_of, place_words
 from landscape.plots.lines import Along
-from landscape.support.checks import finite_array, one_of
+from landscape.plots.means import Means
+from landscape.plots.show import show
+from landscape.support.checks import one_of
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.cm import ScalarMappable
     from matplotlib.colors import Normalize
 
+_MOST_NUMBERS = 64  # cells into which their numbers are written
+_DARK_BELOW = 0.55  # of the colour scale; text is white there
 
-def _scale(low: float, high: float, colours: str) -> "ScalarMappable":
+
+def colour_scale(low: float, high: float) -> "ScalarMappable":
+    """Viridis from `low` to `high`, and white where there is no value."""
     from matplotlib import cm, colormaps
     from matplotlib.colors import Normalize
 
-    spread = 0 if high > low else abs(low) / 10 or 1
-    return cm.ScalarMappable(Normalize(low - spread, high + spread), colormaps[colours].with_extremes(bad="white"))
+    if high <= low:
+        spread = abs(low) / 10 or 1
+        low, high = low - spread, high + spread
+    return cm.ScalarMappable(Normalize(low, high), colormaps["viridis"].with_extremes(bad="white"))
 
 
-def _annotate(ax: "Axes", means: np.ndarray, blind: np.ndarray, scale: "ScalarMappable", room_points: float) -> None:
-    """Each cell's number where they all fit, and a dagger in blind cells in any case."""
+def _cell_text(mean: float, at_most: float, is_at_least: bool, blind: bool, with_number: bool) -> str:
+    """What is written into a cell. Without its number, the signs of a bound, a gap or a blind cell remain."""
+    sign = ""
+    if not np.isnan(at_most):
+        sign = "<"
+        mean = at_most
+    elif np.isnan(mean):
+        sign = UNDEFINED
+    elif is_at_least:
+        sign = "≥"
+    number = shown(mean) if with_number and not np.isnan(mean) else ""
+    return sign + number + (DAGGER if blind else "")
+
+
+def _write_into_cells(ax: "Axes", arrays: list[np.ndarray], scale: "ScalarMappable", width_points: float) -> None:
+    """Each cell's number if they all fit. `arrays` are the first four arguments of `_cell_text`, by (row, column)."""
     size = float(ax.xaxis.label.get_fontsize())
-    daggers = np.where(blind, DAGGER, "")
-    texts = np.char.add(np.vectorize(shown, otypes=[str])(means), daggers) if means.size <= 64 else daggers
-    if max(style.width_points(text, size) for text in texts.flat) > 0.95 * room_points / means.shape[1]:
-        texts = np.char.add(np.where(np.isnan(means), UNDEFINED, ""), daggers)
+    means = arrays[0]
+    cell_texts = np.vectorize(_cell_text, otypes=[object])
+    texts = cell_texts(*arrays, with_number=means.size <= _MOST_NUMBERS)
+    widest = max(style.width_points(text, size) for text in texts.flat)
+    if widest > 0.95 * width_points / means.shape[1]:
+        texts = cell_texts(*arrays, with_number=False)
+
+    is_dark = np.isfinite(means) & (means < np.interp(_DARK_BELOW, [0, 1], scale.get_clim()))
     for (row, column), text in np.ndenumerate(texts):
         if text:
-            dark = np.isfinite(means[row, column]) and means[row, column] < np.interp(0.55, [0, 1], scale.get_clim())
-            words = ax.text(column, row, text, ha="center", va="center", color="white" if dark else "black", size=size)
-            words.set_in_layout(False)
+            colour = "white" if is_dark[row, column] else "black"
+            ax.text(column, row, text, ha="center", va="center", color=colour, size=size, in_layout=False)
+
+
+def _choose_axes(parameters: list[str], x: str | None, y: str | None) -> tuple[str, str]:
+    """The given parameters, or else the first ones."""
+    if len(parameters) < 2:
+        raise ValueError("a heat map needs two parameters with more than one value")
+    if not x:
+        x = next(dim for dim in parameters if dim != y)
+    one_of("parameter", x, parameters)
+    others = [dim for dim in parameters if dim != x]
+    return x, one_of("parameter", y or others[0], others)
 
 
 def heatmap_chart(cube: xr.Dataset, name: str, x: str | None, y: str | None, in_panels: bool) -> Chart:
     """A metric over two parameters, from a cube whose parameters all vary."""
-    if len(parameters := swept(cube[name])) < 2:
-        raise ValueError("a heat map needs two parameters with more than one value")
-    x = one_of("parameter", x, parameters) if x else next(dim for dim in parameters if dim != y)
-    y = one_of("parameter", y, [dim for dim in parameters if dim != x]) if y else next(d for d in parameters if d != x)
-    others, notes = [dim for dim in parameters if dim not in (x, y)], []
-    inner = [str(dim) for dim in cube[name].dims if dim not in (*parameters, "walk", "run", "epsilon")]
-    if cut := dict.fromkeys(inner if in_panels else [*others, *inner], 0):
-        notes.append(f"Only the slice at {', '.join(place_words(cube, cut))}.")
-        cube, others = cube.isel(cut), [dim for dim in others if dim not in cut]
+    parameters = swept(cube[name])
+    x_dim, y_dim = _choose_axes(parameters, x, y)
+    panel_dims = [dim for dim in parameters if dim not in (x_dim, y_dim)]
+    cut_dims = [str(dim) for dim in cube[name].dims if dim not in (*parameters, "walk", "run", "epsilon")]
+    if not in_panels:
+        cut_dims = panel_dims + cut_dims
+        panel_dims = []
+    notes = []
+    if cut_dims:
+        first_values = dict.fromkeys(cut_dims, 0)
+        notes.append(f"Only the slice at {', '.join(place_words(cube, first_values))}.")
+        cube = cube.isel(first_values)
+
     label = style.metric_label(cube, metric_names(cube, name)[0])
-    cube, across, up = cube.isel(epsilon=0, missing_dims="ignore"), Along.of(cube, x), Along.of(cube, y)
-    found = statistics(cube, name)
-    marks = xr.zeros_like(found["mean"], bool).variable | blind_marks(cube, name)
-    finite = found["mean"].to_numpy()[np.isfinite(found["mean"].to_numpy())]
-    scale = _scale(finite.min(), finite.max(), "viridis") if finite.size else _scale(0, 1, "viridis")
+    cube = cube.isel(epsilon=0, missing_dims="ignore")
+    across = Along.of(cube, x_dim)
+    up = Along.of(cube, y_dim)
+    means = Means(cube, name)
+    finite = means.mean.values[np.isfinite(means.mean.values)]
+    scale = colour_scale(finite.min(), finite.max()) if finite.size else colour_scale(0, 1)
 
-    def draw(ax: "Axes", place: Place, room_points: float) -> None:
-        from landscape.plots import ticks
-
-        order = {**place, x: across.order, y: up.order}
-        means, unseen = (array.isel(order).transpose(y, x).values for array in (found["mean"].variable, marks))
-        edges = [np.arange(count + 1) - 0.5 for count in means.shape]
-        ax.pcolormesh(edges[1], edges[0], means, cmap=scale.cmap, norm=cast("Normalize", scale.norm))
-        _annotate(ax, means, unseen, scale, room_points)
-        for axis, along in ((ax.xaxis, across), (ax.yaxis, up)):
-            ticks.named_ticks(axis, np.arange(along.order.size), along.names, room_points)
+    def draw(ax: "Axes", place: Place, width_points: float) -> None:
+        order = {**place, x_dim: across.order, y_dim: up.order}
+        variables = (means.mean, means.at_most, means.is_at_least, means.blind)
+        arrays = [variable.isel(order).transpose(y_dim, x_dim).values for variable in variables]
+        x_edges = np.arange(across.order.size + 1) - 0.5
+        y_edges = np.arange(up.order.size + 1) - 0.5
+        ax.pcolormesh(x_edges, y_edges, arrays[0], cmap=scale.cmap, norm=cast("Normalize", scale.norm))
+        _write_into_cells(ax, arrays, scale, width_points)
+        ticks.names_across(ax, np.arange(across.order.size), across.names, width_points, across.ordered)
+        ticks.names_up(ax, up.names, up.ordered)
         ax.grid(False)
         ax.spines[:].set_visible(False)
 
-    notes += [f"{DAGGER} {BLIND.capitalize()}."] * bool(marks.any()) + footnotes(cube, name)
+    if means.blind.any():
+        notes.append(f"{DAGGER} {BLIND.capitalize()}.")
+    if means.has_bounds():
+        notes.append("< and ≥ mark bounds.")
+    notes += footnotes(cube, name)
     chart = Chart(draw, across.title, up.title, notes=notes, scale=scale, scale_label=label, aspect=0.6)
-    chart.narrowest_inches = min(2.0, max(1.0, 0.45 * across.order.size))
-    chart.left_out = left_out_note(found["defined"], found["total"], f"{replicate_dimension(cube[name]) or 'cell'}s")
-    return chart.with_panels(cube, others)
+    chart.narrowest_inches = float(np.clip(0.45 * across.order.size, 1, 2))
+    chart.names_across = across.names_needed
+    chart.names_up = up.names_needed
+    chart.left_out = means.left_out()
+    return chart.with_panels(cube, panel_dims)
 
 
-def time_axis(intervals: int, hours: ArrayLike | None) -> tuple[np.ndarray, str]:
-    """Where each interval stands along the x axis, and the axis's label."""
-    if hours is None:
-        return np.arange(intervals), "interval"
-    if (times := finite_array("hours", hours)).shape != (intervals,):
-        raise ValueError(f"hours must give one time for each of the {intervals} intervals, got shape {times.shape}")
-    return times, "time (h)"
-
-
-def flexibility_chart(cube: xr.Dataset, hours: ArrayLike | None, in_panels: bool) -> Chart:
-    """The share of the feasible schedules that choose each level in each interval."""
-    shares = cube["flexibility"]
-    level = "level_" if "level_" in shares.dims else "level"  # a parameter named level keeps its name
-    if not {"interval", level} <= set(shares.dims):
-        raise ValueError(f"flexibility needs the dimensions interval and level, got {shares.dims}")
-    shares = shares.transpose(..., level, "interval")
-    if (parameters := list(map(str, shares.dims[:-2]))) and not in_panels:
-        raise ValueError(f"on given axes, flexibility draws one cell; select a value of {parameters[0]}")
-    if shares.isnull().all():
-        raise ValueError("there is no flexibility map: the share was only estimated, or no schedule is feasible")
-    x, xlabel = time_axis(shares.sizes["interval"], hours)
-    # Zero is set apart from the smallest share: such a level cannot be offered at all.
-    scale = _scale(0, float(shares.max()), "viridis")
-
-    def draw(ax: "Axes", place: Place, room_points: float) -> None:
-        from landscape.plots import ticks
-
-        values = shares.variable.isel(place).values
-        levels, intervals = (np.flatnonzero(~np.isnan(values).all(axis)) for axis in (1, 0))
-        if not levels.size:
-            ax.text(0.5, 0.5, "no map", ha="center", va="center", transform=ax.transAxes, color="0.4")
-            ax.set(xticks=[], yticks=[])
-            return
-        values = np.ma.masked_equal(values[np.ix_(levels, intervals)], 0)
-        half = np.diff(x).min() / 2 if x.size > 1 else 0.5
-        edges = np.append(x[intervals] - half, x[intervals[-1]] + half), np.arange(levels.size + 1) - 0.5
-        ax.pcolormesh(*edges, values, cmap=scale.cmap, norm=cast("Normalize", scale.norm), rasterized=True)
-        ticks.round_ticks(ax.xaxis, whole=hours is None)
-        ticks.round_ticks(ax.yaxis, whole=True)
-        ax.grid(False)
-
-    notes = ["White: no feasible schedule takes that level."] * bool((shares == 0).any())
-    if shares.isnull().all([level, "interval"]).any():
-        notes.append("No map: the share was only estimated, or no schedule is feasible.")
-    chart = Chart(draw, xlabel, "level", notes=notes, scale=scale, scale_label="share of feasible schedules")
-    chart.shares_y, chart.narrowest_inches, chart.aspect = False, 1.6, 0.4
-    return chart.with_panels(shares, parameters)
-
-
+@axes_as_keywords
 def heatmap(
     cube: xr.Dataset,
     name: str,
@@ -173,43 +171,4 @@ def heatmap(
     ['1', '3', '2', '4']
     """
     part = part_of(cube, name, selection)
-    return show(lambda in_panels: heatmap_chart(part, name, x, y, in_panels), ax)
-
-
-def flexibility(
-    found: xr.DataArray | xr.Dataset, *, hours: ArrayLike | None = None, ax: "Axes | None" = None, **selection: object
-) -> "Axes":
-    """Plot the share of the feasible schedules that choose each level in each interval.
-
-    Parameters
-    ----------
-    found
-        The `flexibility` of a state graph, or a cube with that variable, such as that of `feasible_share`.
-    hours
-        The time of the middle of each interval, for a time axis.
-    ax
-        Axes to draw one cell on. Without axes, each cell gets a panel in a new figure.
-    **selection
-        The part of a cube to draw, such as `levels=3`.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-        The axes, or the first of the panels. Levels that no feasible schedule takes are white.
-
-    Examples
-    --------
-    >>> import landscape
-    >>> import xarray as xr
-    >>> shares = xr.DataArray([[0.5, 0.5], [1, 0], [0.2, 0.8]], dims=("interval", "level"))
-    >>> landscape.plots.flexibility(shares, hours=[0.5, 1.5, 2.5]).get_xlabel()
-    'time (h)'
-    """
-    cube = found.to_dataset(name="flexibility") if isinstance(found, xr.DataArray) else found
-    if isinstance(cube, xr.Dataset) and "flexibility" not in cube:
-        raise ValueError("the cube has no flexibility map; only a feasible share that was counted exactly has one")
-    part = select(cube, selection)
-    part = part.squeeze(
-        [dim for dim in swept(part) if part.sizes[dim] == 1 and dim not in part["flexibility"].dims[-2:]]
-    )
-    return show(lambda in_panels: flexibility_chart(part, hours, in_panels), ax)
+    return show(heatmap_chart(part, name, x, y, in_panels=ax is None), ax)

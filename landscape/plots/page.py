@@ -18,35 +18,57 @@ class Paper(NamedTuple):
 
 
 SCREEN = Paper(None, 9)
+_PRINT_FONT_POINTS = 8
 _COLUMNS_INCHES = {"single": 3.5, "double": 7.0}
-_INCHES = {"mm": 1 / 25.4, "cm": 1 / 2.54, "in": 1.0, "pt": 1 / 72.27}  # TeX's point, as \the\columnwidth prints it
+_UNITS_INCHES = {"mm": 1 / 25.4, "cm": 1 / 2.54, "in": 1.0, "pt": 1 / 72.27}  # TeX's point, as \the\columnwidth has it
+
+_FONT_SIZES = (
+    "font.size",
+    "axes.labelsize",
+    "axes.titlesize",
+    "xtick.labelsize",
+    "ytick.labelsize",
+    "legend.fontsize",
+    "legend.title_fontsize",
+)
+_STYLE = {
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": False,
+    "axes.formatter.useoffset": False,
+    "axes.linewidth": 0.6,
+    "axes.labelpad": 3,
+    "axes.titlepad": 4,
+    "axes.titley": 1.0,  # a fixed place saves measuring every axes again at each drawing
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "xtick.major.size": 2.5,
+    "ytick.major.size": 2.5,
+    "xtick.major.pad": 2.5,
+    "ytick.major.pad": 2.5,
+}
 
 
 def paper(width: str | None) -> Paper:
-    """From "single", "double", a length such as "84mm", or None for the screen."""
+    """The paper for "single", "double", a length such as "84mm", or None for the screen."""
     if width is None:
         return SCREEN
     length = re.fullmatch(r"(\d+\.?\d*) ?(mm|cm|in|pt)", str(width))
-    inches = float(length[1]) * _INCHES[length[2]] if length else _COLUMNS_INCHES.get(str(width), 0)
+    if length:
+        number, unit = length.groups()
+        inches = float(number) * _UNITS_INCHES[unit]
+    else:
+        inches = _COLUMNS_INCHES.get(str(width), 0)
     if not 2.5 <= inches <= 20:
         raise ValueError(f"width must be single, double, or a length from 64mm to 500mm such as 84mm; got {width!r}")
-    return Paper(inches, 8)
+    return Paper(inches, _PRINT_FONT_POINTS)
 
 
 @contextlib.contextmanager
 def styled(font_points: float) -> Iterator[None]:
     """Matplotlib's settings while a figure is made: one size for all text, and no frame."""
-    sizes = ("axes.labelsize", "axes.titlesize", "xtick.labelsize", "ytick.labelsize", "legend.fontsize")
-    settings = {
-        **dict.fromkeys((*sizes, "font.size", "legend.title_fontsize"), font_points),
-        **dict.fromkeys(("axes.spines.top", "axes.spines.right", "axes.grid", "axes.formatter.useoffset"), False),
-        **dict.fromkeys(("axes.linewidth", "xtick.major.width", "ytick.major.width"), 0.6),
-        **dict.fromkeys(("xtick.major.size", "ytick.major.size", "xtick.major.pad", "ytick.major.pad"), 2.5),
-        "axes.titlepad": 4,
-        "axes.titley": 1.0,  # a fixed place saves measuring every axes again at each drawing
-        "axes.labelpad": 3,
-    }
-    with matplotlib.rc_context(settings):  # type: ignore[arg-type]
+    settings: Any = _STYLE | dict.fromkeys(_FONT_SIZES, font_points)
+    with matplotlib.rc_context(settings):
         yield
 
 
@@ -55,12 +77,14 @@ class Page(Figure):
 
     def savefig(self, fname: Any, **options: Any) -> None:  # the arguments are Matplotlib's
         """As Matplotlib's, with TrueType fonts, and at 300 dots an inch unless told otherwise."""
+        options.setdefault("dpi", 300)
         with matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42, "svg.hashsalt": "landscape"}):
-            super().savefig(fname, **{"dpi": 300, **options})
+            super().savefig(fname, **options)
 
     def _repr_png_(self) -> bytes:
         """Notebooks show this, also before pyplot is imported."""
-        self.savefig(image := io.BytesIO(), format="png", dpi=110)
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=110)
         return image.getvalue()
 
 
@@ -73,10 +97,14 @@ def pyplot_page() -> Page:
 
 def fix_layout(figure: Figure) -> None:
     """Lay the figure out now, and not again whenever it is saved."""
-    if engine := figure.get_layout_engine():
-        for axis in (axis for ax in figure.axes for axis in (ax.xaxis, ax.yaxis) if not axis.label.get_text()):
-            axis.set_label_coords(0.5, 0.5)  # or every drawing would measure the ticks to place an empty label
-        engine.execute(figure)
-        # Switching the engine off by name would leave a placeholder, for which saving still draws everything twice.
-        with matplotlib.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
-            figure.set_layout_engine(None)
+    engine = figure.get_layout_engine()
+    if engine is None:
+        return
+    for ax in figure.axes:
+        for axis in (ax.xaxis, ax.yaxis):
+            if not axis.label.get_text():
+                axis.set_label_coords(0.5, 0.5)  # or every drawing would measure the ticks to place an empty label
+    engine.execute(figure)
+    # Switching the engine off by name would leave a placeholder, for which saving still draws everything twice.
+    with matplotlib.rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
+        figure.set_layout_engine(None)

@@ -6,52 +6,64 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from landscape.cubes.axis_keywords import axes_as_keywords
 from landscape.cubes.storage import swept
 from landscape.cubes.summary import BLIND, blind_for
 from landscape.metrics.information import tokens
-from landscape.plots import style
-from landscape.plots.chart import Chart, Place, part_of, place_words, show
-from landscape.plots.style import Look
+from landscape.plots import style, ticks
+from landscape.plots.chart import Chart, Panel, Place, part_of, place_words
+from landscape.plots.show import show
+from landscape.plots.style import BLUE, GREEN, ORANGE, Look
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_TOKENS = {1: ("1: rise", Look(BLUE, "^")), 0: ("0: flat", Look(ORANGE, "o")), -1: ("−1: fall", Look(GREEN, "v"))}
 
-def walk_chart(series: ArrayLike | xr.Dataset, epsilon: float = 0.0, steps: int = 100) -> Chart:
-    """The start of a series, or of a cube's example walk."""
-    words, notes = [], []
-    if isinstance(series, xr.Dataset):
-        cube, place = series, {}
-        # The cell whose walk varies most shows the most, unless one is selected.
-        if parameters := swept(example := cube["example_walk"]):
-            changes = (abs(example.diff("example_step")) > 0).sum("example_step").transpose(*parameters).to_numpy()
-            place = dict(zip(parameters, map(int, np.unravel_index(changes.argmax(), changes.shape)), strict=True))
-            words = [", ".join(place_words(cube, place))]
-        if (blind := blind_for(cube, "example_walk")) is not None and blind.isel(place, missing_dims="ignore"):
-            notes.append(f"In this cell, {BLIND}.")
-        series = example.isel(place).dropna("example_step")
+
+def _series_chart(series: ArrayLike, epsilon: float, steps: int) -> Chart:
     if np.ndim(series) != 1:
         raise ValueError(f"walk draws one series, got shape {np.shape(series)}; select one walk")
     values = np.asarray(series)[:steps]
     found = tokens(values, epsilon)
-    looks = [Look(colour, marker) for colour, marker in zip(style.colours(3), "^ov", strict=True)]
 
-    def draw(ax: "Axes", place: Place, room_points: float) -> None:
-        from landscape.plots import ticks
-
+    def draw(ax: "Axes", place: Place, width_points: float) -> None:
         ax.plot(values, color="0.6", linewidth=0.8, zorder=1)
-        for token, look in zip((1, 0, -1), looks, strict=True):
-            at = np.flatnonzero(found == token) + 1
-            ax.scatter(at, values[at], min(18, room_points / 20), look.colour, marker=look.marker, linewidth=0.4)
+        area = min(18, width_points / 20)
+        for token, (_, look) in _TOKENS.items():
+            at = np.flatnonzero(found == token) + 1  # a token marks the end of its step
+            ax.scatter(at, values[at], area, look.colour, marker=look.marker, linewidth=0.4)
         ticks.round_ticks(ax.xaxis, whole=True)
 
     ylabel = style.label(series) if isinstance(series, xr.DataArray) and series.name else "value"
-    chart = Chart(draw, "step of the walk", ylabel, [({}, words)], key_title=f"token at ε = {epsilon:g}", notes=notes)
-    keys = (look.line(np.empty(0), np.empty(0), joined=False) for look in looks)
-    chart.keys, chart.aspect = dict(zip(("1: rise", "0: flat", "−1: fall"), keys, strict=True)), 0.35
+    keys = {name: look.key(joined=False) for name, look in _TOKENS.values()}
+    return Chart(draw, "step of the walk", ylabel, keys=dict(keys), key_title=f"token at ε = {epsilon:g}", aspect=0.35)
+
+
+def _liveliest_cell(examples: xr.DataArray) -> Place:
+    """The cell whose example walk changes most often, since it shows the most."""
+    parameters = swept(examples)
+    changes = abs(examples.diff("example_step")) > 0
+    counts = changes.sum("example_step").transpose(*parameters).to_numpy()
+    index = np.unravel_index(counts.argmax(), counts.shape)
+    return dict(zip(parameters, map(int, index), strict=True))
+
+
+def walk_chart(source: ArrayLike | xr.Dataset, epsilon: float = 0.0, steps: int = 100) -> Chart:
+    """The start of a series, or of one of a cube's example walks."""
+    if not isinstance(source, xr.Dataset):
+        return _series_chart(source, epsilon, steps)
+    place = _liveliest_cell(source["example_walk"])
+    chart = _series_chart(source["example_walk"].isel(place).dropna("example_step"), epsilon, steps)
+    if place:
+        chart.panels = [Panel({}, [", ".join(place_words(source, place))])]
+    blind = blind_for(source, "example_walk")
+    if blind is not None and blind.isel(place, missing_dims="ignore"):
+        chart.notes.append(f"In this cell, {BLIND}.")
     return chart
 
 
+@axes_as_keywords
 def walk(
     series: ArrayLike | xr.Dataset,
     epsilon: float = 0.0,
@@ -87,4 +99,4 @@ def walk(
     'token at ε = 0'
     """
     source = part_of(series, "example_walk", selection) if isinstance(series, xr.Dataset) else series
-    return show(lambda _: walk_chart(source, epsilon, steps), ax)
+    return show(walk_chart(source, epsilon, steps), ax)

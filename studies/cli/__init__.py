@@ -67,7 +67,7 @@ def main(arguments: Sequence[str] | None = None, drawing_pool: "Executor | None"
             return WRONG_FLAGS
         if os.environ.get("LANDSCAPE_TRACEBACK"):
             raise
-        from landscape.sweeps.run import describe_error
+        from landscape.sweeps.failures import describe_error
 
         print(f"error: {describe_error(error)}", file=sys.stderr)
         return FAILED

@@ -51,8 +51,11 @@ def reproduce(
     \b
     The map:    claims_map
     Landscapes: fig1 fig2 fig3 repair
+    Robustness: start_scan real_physics
+    Searching:  guidance decoder
     Solvers:    fig5 table1 table2 fig6 (with table3) many_levels fig7 fig8 fig9 tuning gap
     The link:   share link hardness
+    If named:   suite (needs pymoo)
     """
     if full and quick:
         raise ValueError("choose either --full or --quick")
@@ -76,11 +79,14 @@ def parameters(problem: f.Problem = "chp") -> None:
 
 
 def benchmark(
-    names: Annotated[
-        list[str] | None, Argument(help="walks, metrics, ants, exact, networks, command, scaling (all); or accuracy.")
-    ] = None,
+    names: Annotated[list[str] | None, Argument(help="Which groups (all timed ones).", show_default=False)] = None,
 ) -> None:
-    """Time this package beside its rivals on the same work."""
+    """Time this package beside its rivals on the same work.
+
+    \b
+    Timed:    walks metrics ants exact guided simulators features networks command scaling
+    If named: accuracy coverage rare_shares intervals
+    """
     from studies.benchmarks import run_benchmarks
 
     run_benchmarks(names or [])

@@ -36,7 +36,9 @@ Epsilon = Annotated[str | None, text_flag("Sensitivities of the token metrics (a
 Seed = Annotated[int, Option(help="Fixes every result.")]
 Out = Annotated[Path, Option(help="The folder for the results.", metavar="DIR", show_default=False)]
 OptionalOut = Annotated[Path | None, text_flag("The folder for the results.", "DIR")]
-Overwrite = Annotated[bool, Option("--overwrite", help="Replace other results in the folder.")]
+Overwrite = Annotated[
+    bool, Option("--overwrite", help="Replace other results in the folder; a finished sweep is computed afresh.")
+]
 
 # The parameters that have a flag of their own, in the order in which they become a cube's axes.
 _NAMED_PARAMETERS = {

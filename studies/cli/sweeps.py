@@ -75,7 +75,9 @@ def _fixed_and_swept(flags: dict[str, Any]) -> dict[str, Any]:
 
 
 def share(
-    samples: Annotated[int | None, text_flag("Also write this many uniform feasible schedules as CSV.", "N")] = None,
+    samples: Annotated[
+        int | None, text_flag("Also write this many uniform feasible solutions to samples.csv.", "N")
+    ] = None,
     particles: Annotated[
         int | None,
         text_flag("Size of each of an estimate's populations (4 of 2048 or 4096; for a function, 16 of 8192).", "N"),

@@ -12,7 +12,7 @@ from landscape.cubes.caveats import warn_of_caveats
 from landscape.cubes.difference import difference
 from landscape.cubes.headlines import single_numbers
 from landscape.cubes.overview import DAGGER, estimate, overview
-from landscape.cubes.selection import position, select, value_texts
+from landscape.cubes.selection import AXIS_MARK, position, select, value_texts
 from landscape.cubes.storage import CUBE_NAME
 from landscape.cubes.summary import BLIND
 from landscape.cubes.tables import table
@@ -185,9 +185,9 @@ def compare_cells(
 ) -> None:
     """Paired differences in a stored cube. `options` are keywords of `difference`."""
     cube = _load_metrics(path)
-    selection: dict[str, Any] = {}
+    selection: dict[str, Any] = {}  # marked, since an axis may have the name of a keyword
     for dim, values in _selection(cube, at).items():
-        selection[dim] = values[0] if len(values) == 1 else values
+        selection[AXIS_MARK + dim] = values[0] if len(values) == 1 else values
     found = difference(cube, metric, **options, **selection)
     note = _difference_note(found, metric, options["correction"])
 

@@ -2,6 +2,7 @@
 
 from landscape import SweepError
 from landscape.sweeps.folder import CELLS_NAME, locked
+from landscape.sweeps.plan import Plan
 from landscape.sweeps.run import run_plan
 from studies.commands.inputs.placement import Placement
 from studies.commands.inputs.plan import plan_study
@@ -11,9 +12,13 @@ from studies.commands.outputs.files import FROM_CUBE, refuse_foreign, refuse_to_
 from studies.commands.outputs.results import present
 
 
-def run(study: Study, placement: Placement) -> None:
-    """Compute what is missing, then write the cube, the tables, the figures and the report."""
-    plan = plan_study(study)
+def run(study: Study, placement: Placement, plan: Plan | None = None) -> None:
+    """Compute what is missing, then write the cube, the tables, the figures and the report.
+
+    Pass the study's `plan` if it has been made already.
+    """
+    if plan is None:
+        plan = plan_study(study)
     out = placement.out
     figures = CubeFigures(placement.drawing_pool)
     with locked(out):

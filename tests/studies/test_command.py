@@ -42,7 +42,7 @@ def test_sweep_leaves_cube_summary_figures_and_its_study(command):
     assert command("plot a/cube.nc --out b")[0] == 0
     names = {
         f"{name}.{kind}"
-        for name in ("metrics", "heatmap", "correlogram", "epsilon_curves", "walk")
+        for name in ("metrics", "heatmap", "correlogram", "epsilon_curves", "walk", "distribution", "matrix")
         for kind in ("png", "pdf")
     }
     assert {path.name for path in Path("b").iterdir()} == {*names, "report.html"}

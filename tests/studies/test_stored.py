@@ -44,7 +44,7 @@ def test_the_report_is_whole_offline_and_labels_stay_text(small, tmp_path):
     )
     page = Page(tmp_path / "report.html")
     assert "script" not in dict(page.tags)
-    assert [found["src"][:22] for _, found in page.tags if "src" in found] == ["data:image/png;base64,"]
+    assert [found["src"][:22] for _, found in page.tags if "src" in found] == ["data:image/png;base64,"] * 2
     assert all(found["href"].startswith("#") for _, found in page.tags if "href" in found)
     assert all(part in page.text for part in (HOSTILE, "5.0 ± 9.9", "size=d failed", "the seed 3"))
 

@@ -11,6 +11,7 @@ from landscape.cubes.caveats import caveats
 from landscape.cubes.methods import methods
 from landscape.cubes.overview import overview
 from landscape.cubes.selection import long_name, select, varied
+from landscape.cubes.summary import summary_rows
 from landscape.plots.figures import KINDS, is_joined
 from studies.commands.outputs.figures import CubeFigures, write_figure
 from studies.commands.outputs.files import FROM_CUBE, ON_REQUEST, is_foreign
@@ -74,7 +75,8 @@ def present(cube: xr.Dataset, out: Path | None, figures: CubeFigures | None = No
         return
 
     _remove_earlier_outputs(out)
-    write_csv(landscape.summarize(cube), out / "summary.csv")
+    summary, _ = summary_rows(cube)  # the printed table's note has said which intervals are rough
+    write_csv(summary, out / "summary.csv")
     for _, correlations in tables[1:]:
         write_csv(correlations, out / "correlations.csv")
     images = {}

@@ -14,7 +14,7 @@ from matplotlib.text import Text
 
 from landscape import plots
 from landscape.metrics.labels import describe
-from landscape.plots.page import fix_layout
+from landscape.plots.page import fix_layout, paper
 
 THREE_AXES = {"intervals": [24, 48, 96], "interval_minutes": [5, 15, 30], "levels": [3, 5, 30]}
 DATES = {"start": [str(day) for day in pd.date_range("2024-01-01", periods=12, freq="MS")], "levels": [3, 10]}
@@ -73,10 +73,25 @@ def faults(figure):
     return found
 
 
-@pytest.mark.parametrize("width", ["single", "double"])
 @pytest.mark.parametrize(
-    ("name", "kind"),
-    [*itertools.product(CUBES, ["metrics", "heatmap"]), ("three axes", "correlogram"), ("problems", "epsilon_curves")],
+    ("name", "kind", "width"),
+    [
+        ("three axes", "metrics", "single"),
+        ("three axes", "metrics", "double"),
+        ("three axes", "heatmap", "single"),
+        ("three axes", "correlogram", "double"),
+        ("three axes", "distribution", "single"),
+        ("three axes", "matrix", "single"),
+        ("dates", "metrics", "single"),
+        ("dates", "heatmap", "double"),
+        ("dates", "distribution", "double"),
+        ("problems", "metrics", "double"),
+        ("problems", "heatmap", "single"),
+        ("problems", "epsilon_curves", "single"),
+        ("problems", "clusters", "double"),
+        ("logarithmic", "metrics", "single"),
+        ("logarithmic", "heatmap", "single"),
+    ],
 )
 def test_figures_for_a_journal_are_legible(name, kind, width):
     figure = plots.figure(made_up(CUBES[name]), kind, width=width)
@@ -84,6 +99,34 @@ def test_figures_for_a_journal_are_legible(name, kind, width):
     assert figure.get_figwidth() == {"single": 3.5, "double": 7}[width]
     assert figure.get_figheight() <= 9
     assert {text.get_fontsize() for text in figure.findobj(Text) if text.get_text()} == {8}
+
+
+@pytest.mark.parametrize(("kind", "width"), [("metrics", "single"), ("metrics", "double"), ("heatmap", None)])
+def test_every_problem_of_a_suite_is_named(kind, width):
+    names = [f"g{number}" for number in range(1, 25)]
+    figure = plots.figure(made_up({"problem": names, "solver": ["a", "b"]}), kind, width=width)
+    assert faults(figure) == []
+    assert [label.get_text() for label in figure.axes[0].get_xticklabels()] == names
+
+
+def test_names_that_cannot_fit_are_owned_up_to():
+    figure = plots.figure(made_up({"problem": [f"g{n}" for n in range(90)]}), metrics="entropy", width="single")
+    assert faults(figure) == []
+    assert "Not all 90 names fit" in figure.texts[0].get_text()
+
+
+def test_labelled_points_keep_their_names_apart():
+    rng = np.random.default_rng(1)
+    table = pd.DataFrame({"log10_share": -rng.exponential(4, 24)}, [f"g{number}" for number in range(1, 25)])
+    effort = 10 ** (1 - table["log10_share"] / 4 + rng.normal(0, 0.3, 24))
+    ax = plots.against(table, "log10_share", effort, ax=Figure(figsize=(6, 4), layout="constrained").subplots())
+    assert faults(ax.figure) == []
+    assert [text.get_text() for text in ax.texts] == table.index.tolist()
+
+
+@pytest.mark.parametrize(("width", "inches"), [("84mm", 3.3071), ("8.4cm", 3.3071), ("3in", 3), ("252pt", 3.4869)])
+def test_each_unit_of_width(width, inches):
+    assert paper(width).width_inches == pytest.approx(inches, abs=1e-4)
 
 
 def test_the_check_notices_each_fault():
@@ -153,6 +196,7 @@ def test_files_embed_truetype_whatever_the_settings():
 @pytest.mark.parametrize(
     ("choice", "cause"),
     [
+        ({"which": "matrix", "metrics": "entropy"}, "2 to 10 metrics"),
         ({"width": "wide"}, "single, double"),
         ({"which": "heatmp"}, "did you mean 'heatmap'"),
         ({"which": "survival"}, "no data for survival; it can give metrics"),

@@ -55,7 +55,7 @@ def test_mistakes_are_named(cube, ax):
 
 def test_every_figure_of_a_cube_of_the_first_release(cube):
     kinds = kinds_of(cube)
-    assert set(KINDS) - set(kinds) == {"value_against_violation", "flexibility"}
+    assert set(KINDS) - set(kinds) == {"value_against_violation", "flexibility", "clusters"}
     for kind in kinds:
         assert plots.figure(cube, kind).axes[0].has_data()
 
