@@ -8,19 +8,35 @@ import numpy as np
 Columns = dict[str, tuple[tuple[str, ...], np.ndarray]]
 
 
+def _padded(part: np.ndarray, row_shape: tuple[int, ...]) -> np.ndarray:
+    """With NaN appended along every dimension but the first, so that its rows have this shape."""
+    if part.shape[1:] == row_shape:
+        return part
+    padding = [(0, 0)]
+    for size, wanted in zip(part.shape[1:], row_shape, strict=True):
+        padding.append((0, wanted - size))
+    return np.pad(part.astype(float), padding, constant_values=np.nan)
+
+
+def _joined(parts: list[np.ndarray]) -> np.ndarray:
+    if len(parts) == 1:
+        return parts[0]
+    largest = np.max([part.shape for part in parts], axis=0)
+    row_shape = tuple(largest[1:])
+    for number, part in enumerate(parts):
+        parts[number] = _padded(part, row_shape)
+    return np.concatenate(parts)
+
+
 def concatenate(chunks: Iterable[Columns]) -> Columns:
-    """Join chunks along their first dimension; other dimensions are padded with NaN to the longest."""
+    """Join chunks along their first dimension; other dimensions are padded with NaN to the longest.
+
+    The chunks are emptied on the way, so that only one column at a time is held twice.
+    """
     chunks = list(chunks)
     joined = {}
-    for name, (dimensions, _) in list(chunks[0].items()):
+    for name in list(chunks[0]):
+        dimensions = chunks[0][name][0]
         parts = [chunk.pop(name)[1] for chunk in chunks]
-        if len(parts) == 1:
-            joined[name] = dimensions, parts[0]
-            continue
-        shape = np.max([part.shape for part in parts], axis=0)
-        for place, part in enumerate(parts):
-            if part.shape[1:] != tuple(shape[1:]):
-                padding = [(0, 0), *((0, missing) for missing in shape[1:] - part.shape[1:])]
-                parts[place] = np.pad(part.astype(float), padding, constant_values=np.nan)
-        joined[name] = dimensions, np.concatenate(parts)
+        joined[name] = (dimensions, _joined(parts))
     return joined

@@ -84,7 +84,7 @@ def _adjusted(p_values: np.ndarray, correction: str) -> np.ndarray:
 def _paired_tests(
     part: xr.Dataset, name: str, first: np.ndarray, second: np.ndarray, confidence: float
 ) -> dict[str, np.ndarray]:
-    """Compare the samples (comparison, walk or run) of the variable `name`."""
+    """Compare the samples (comparison, walk or run) of the variable `name`, and warn of tests that may mislead."""
     # The same walks on a longer horizon differ in their last bits, and a test would find patterns in those.
     with np.errstate(invalid="ignore"):
         change = second - first
@@ -101,14 +101,22 @@ def _paired_tests(
     are_shares = surely_shares | looks_like_hits(part, name, np.concatenate([first, second], axis=-1))
     share_lower, share_upper = intervals.paired_shares_interval(rises, falls, sample.defined, confidence)
     by_signs = (are_shares | ~sample.varies) & (sample.defined > 1)
-    few = (sample.varies | are_shares) & (sample.defined < intervals.FEWEST_RELIABLE)
+
+    too_few = (sample.varies | are_shares) & (sample.defined < intervals.FEWEST_RELIABLE)
+    if too_few.any() and not surely_shares:
+        warn(f"intervals {ROUGH}, and their p-values too small; use more walks or runs")
+    all_alike = by_signs & ~are_shares & (rises + falls > 0)
+    if all_alike.any():
+        warn(
+            f"all pairs differ by the same amount in {all_alike.sum()} of {all_alike.size} comparisons, so there is "
+            "no interval, and the p-value is the sign test's, which would overlook rare differences of another size"
+        )
     return {
         "mean": sample.mean,
         "ci_lower": np.where(are_shares, share_lower, lower),
         "ci_upper": np.where(are_shares, share_upper, upper),
         "p_value": np.where(by_signs, intervals.sign_p_value(rises, falls), intervals.mean_p_value(sample)),
         "defined": sample.defined,
-        "rough": few & (not surely_shares),
     }
 
 
@@ -130,7 +138,7 @@ def difference(
 
     The test is Student's paired t-test, made more cautious where the differences are skewed. There is a warning if it
     rests on fewer than 10 pairs. Shares, such as that of feasible runs, get the sign test and a binomial interval.
-    Differences that are all equal get the sign test and no interval.
+    Differences that are all equal get the sign test, no interval and a warning.
 
     Parameters
     ----------
@@ -197,13 +205,9 @@ def difference(
 
     values = part[name].astype(float)
     found = _paired_tests(part, name, in_rows(values, firsts), in_rows(values, seconds), confidence)
-    if found.pop("rough").any():
-        warn(f"intervals {ROUGH}, and their p-values too small; use more {replicate}s")
-
     totals = statistics(part, name)["total"]
-    defined = found.pop("defined")
     found["p_adjusted"] = _adjusted(found["p_value"], correction)
-    found["defined"] = defined
+    found["defined"] = found.pop("defined")  # it stands after the p-values
     found["total"] = np.minimum(in_rows(totals, firsts), in_rows(totals, seconds))
     blind = blind_for(part, name)
     if blind is not None:

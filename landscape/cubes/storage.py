@@ -16,7 +16,9 @@ CUBE_NAME = "cube.nc"
 def swept(cube: xr.Dataset | xr.DataArray) -> list[str]:
     """The dimensions that are parameters, in the order of the sweep."""
     arrays = list(cube.data_vars.values()) if isinstance(cube, xr.Dataset) else [cube]
-    dims = dict.fromkeys(str(dim) for array in arrays for dim in array.dims)
+    dims: dict[str, None] = {}  # a set that keeps its order
+    for array in arrays:
+        dims |= dict.fromkeys(map(str, array.dims))
     return [dim for dim in dims if dim not in INNER_DIMENSIONS and WITHIN_CELL not in cube[dim].attrs]
 
 
@@ -65,7 +67,9 @@ def load(path: str | os.PathLike[str]) -> xr.Dataset:
     >>> landscape.load("stored").identical(cube)
     True
     """
-    path = Path(path) / CUBE_NAME if Path(path).is_dir() else Path(path)
+    path = Path(path)
+    if path.is_dir():
+        path /= CUBE_NAME
     if not path.is_file():
         raise FileNotFoundError(f"there is no cube at {path}")
     try:
@@ -75,7 +79,8 @@ def load(path: str | os.PathLike[str]) -> xr.Dataset:
     with opened:
         if "format_version" not in opened.attrs:
             raise ValueError(f"{path} is not a cube: it has no format_version")
-        if (version := opened.attrs["format_version"]) != FORMAT_VERSION:
+        version = opened.attrs["format_version"]
+        if version != FORMAT_VERSION:
             raise ValueError(f"{path} has format version {version}, this release reads {FORMAT_VERSION}; upgrade")
         check_memory(f"loading {path}", opened.nbytes, "open it lazily with xarray.open_dataset")
         return opened.load().drop_encoding()

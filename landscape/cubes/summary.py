@@ -53,12 +53,12 @@ def is_share_of_runs(cube: xr.Dataset, name: str) -> bool:
 
 
 def looks_like_hits(cube: xr.Dataset, name: str, samples: np.ndarray) -> np.ndarray:
-    """For each sample of a user's metric, whether it holds both 0 and 1, and nothing else."""
+    """For each sample of a user's metric, whether it holds both 0 and 1, while no sample holds anything else."""
     if is_built_in(cube, name):
         return np.zeros(samples.shape[:-1], bool)
     zeros = samples == 0
     ones = samples == 1
-    nothing_else = (zeros | ones | np.isnan(samples)).all(axis=-1)
+    nothing_else = (zeros | ones | np.isnan(samples)).all()
     return nothing_else & zeros.any(axis=-1) & ones.any(axis=-1)
 
 

@@ -11,7 +11,7 @@ from landscape.metrics.catalogue import RESULTS
 from landscape.metrics.correlation import length_from, normalised, pool
 from landscape.metrics.lag_sums import LagSums, lagged_sums
 from landscape.metrics.series import as_rows
-from landscape.metrics.token_counts import DENSITY_BASIN, ENTROPY, SLOPES, curves, neutral_runs, rounding_of
+from landscape.metrics.token_counts import DENSITY_BASIN, ENTROPY, SLOPES, curves, neutral_runs
 
 Metric = Callable[[np.ndarray], object]  # a user's: one number for one series
 _FEWEST_POINTS = 3
@@ -79,7 +79,7 @@ def _token_columns(values: np.ndarray, epsilons: np.ndarray) -> Columns:
     """What follows from counting rises, falls and flat moves."""
     moves = values.shape[1] - 1
     curve = curves(values, epsilons)
-    neutral_pairs, longest_run = neutral_runs(values, np.zeros(1), rounding_of(values))[..., 0]
+    neutral_pairs, longest_run = neutral_runs(values, np.zeros(1))[..., 0]
     over_epsilon = ("walk", "epsilon")
     return {
         "entropy": (over_epsilon, curve[ENTROPY]),

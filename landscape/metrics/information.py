@@ -1,12 +1,13 @@
 """Measures of the token string (Eqs. 8–10). A sequence of epsilons adds a last axis to any of them."""
 
+import itertools
 from collections.abc import Callable
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike, DTypeLike
 
-from landscape.metrics.series import Measured, Series, along_steps, as_rows, step_dimension
+from landscape.metrics.series import Measured, Series, along_steps, series_length, step_dimension
 from landscape.metrics.token_counts import (
     DENSITY_BASIN,
     ENTROPY,
@@ -15,7 +16,6 @@ from landscape.metrics.token_counts import (
     highest_entropy,
     largest_change,
     neutral_runs,
-    rounding_of,
     token_rows,
 )
 from landscape.support.checks import finite_array
@@ -25,7 +25,7 @@ SHARE_EPSILONS = (0.0, 0.005, 0.01, 0.02, 0.03, 0.05, 0.075, 0.1, 0.15, 0.2, 0.3
 
 def one_two_five(powers: range) -> list[float]:
     """1, 2 and 5 times each power of ten. They are read from text, as a product would not be the nearest float."""
-    return [float(f"{digit}e{power}") for power in powers for digit in (1, 2, 5)]
+    return [float(f"{digit}e{power}") for power, digit in itertools.product(powers, (1, 2, 5))]
 
 
 WIDE_EPSILONS = (0.0, *one_two_five(range(-6, 7)))
@@ -50,9 +50,12 @@ def _by_epsilon(
     dtype: DTypeLike = np.float64,
     axes: dict[str, np.ndarray] | None = None,
 ) -> Measured:
-    values = check_epsilon(epsilon)
-    axes = (axes or {}) | ({"epsilon": values} if values.ndim else {})
-    return along_steps(name, lambda rows: function(rows, values.ravel()), [f], needed, axes, dtype)
+    """Apply `function`, which maps series (row, step) and epsilons to (row, *axes, epsilon), to series of any kind."""
+    epsilons = check_epsilon(epsilon)
+    axes = dict(axes or {})
+    if epsilons.ndim:
+        axes["epsilon"] = epsilons
+    return along_steps(name, lambda rows: function(rows, epsilons.ravel()), [f], needed, axes, dtype)
 
 
 def tokens(f: Series, epsilon: ArrayLike = 0.0) -> Measured:
@@ -76,11 +79,17 @@ def tokens(f: Series, epsilon: ArrayLike = 0.0) -> Measured:
     >>> landscape.tokens([0, 2, 1, 1], epsilon=1).tolist()
     [1, 0, 0]
     """
+    # A token is labelled with the step that it leads to.
     if isinstance(f, xr.DataArray):
-        axes = {step_dimension(f): f[step_dimension(f)].values[1:]}
+        dimension = step_dimension(f)
+        axes = {dimension: f[dimension].values[1:]}
     else:
-        axes = {"step": np.arange(1, as_rows("tokens", f, 2)[0].shape[1])}
-    return _by_epsilon("tokens", lambda rows, at: token_rows(rows, at, rounding_of(rows)), f, epsilon, 2, np.int8, axes)
+        axes = {"step": np.arange(1, series_length("tokens", f))}
+
+    def of_rows(rows: np.ndarray, epsilons: np.ndarray) -> np.ndarray:
+        return token_rows(rows, epsilons)
+
+    return _by_epsilon("tokens", of_rows, f, epsilon, 2, np.int8, axes)
 
 
 def token_string(f: Series, epsilon: float = 0.0) -> str:
@@ -131,7 +140,11 @@ def entropy(f: Series, epsilon: ArrayLike = 0.0) -> Measured:
     >>> round(float(landscape.entropy([0, 1, 0, 1, 1])), 4)
     0.6131
     """
-    return _by_epsilon("entropy", lambda rows, at: curves(rows, at, slopes=False)[ENTROPY], f, epsilon, 3)
+
+    def of_rows(rows: np.ndarray, epsilons: np.ndarray) -> np.ndarray:
+        return curves(rows, epsilons, slopes=False)[ENTROPY]
+
+    return _by_epsilon("entropy", of_rows, f, epsilon, 3)
 
 
 def density_basin(f: Series, epsilon: ArrayLike = 0.0) -> Measured:
@@ -155,7 +168,11 @@ def density_basin(f: Series, epsilon: ArrayLike = 0.0) -> Measured:
     >>> round(float(landscape.density_basin([0, 1, 2, 1, 0])), 4)
     0.6667
     """
-    return _by_epsilon("density_basin", lambda rows, at: curves(rows, at, slopes=False)[DENSITY_BASIN], f, epsilon, 3)
+
+    def of_rows(rows: np.ndarray, epsilons: np.ndarray) -> np.ndarray:
+        return curves(rows, epsilons, slopes=False)[DENSITY_BASIN]
+
+    return _by_epsilon("density_basin", of_rows, f, epsilon, 3)
 
 
 def partial_information(f: Series, epsilon: ArrayLike = 0.0) -> Measured:
@@ -181,13 +198,12 @@ def partial_information(f: Series, epsilon: ArrayLike = 0.0) -> Measured:
     >>> landscape.partial_information([0, 1, 0, 1, 1], [0, 1]).tolist()
     [0.75, 0.0]
     """
-    return _by_epsilon(
-        "partial_information",
-        lambda rows, at: curves(rows, at, entropies=False)[SLOPES] / (rows.shape[1] - 1),
-        f,
-        epsilon,
-        2,
-    )
+
+    def of_rows(rows: np.ndarray, epsilons: np.ndarray) -> np.ndarray:
+        moves = rows.shape[1] - 1
+        return curves(rows, epsilons, entropies=False)[SLOPES] / moves
+
+    return _by_epsilon("partial_information", of_rows, f, epsilon, 2)
 
 
 def number_of_optima(f: Series, epsilon: ArrayLike = 0.0) -> Measured:
@@ -211,9 +227,11 @@ def number_of_optima(f: Series, epsilon: ArrayLike = 0.0) -> Measured:
     >>> int(landscape.number_of_optima([0, 1, 0, 1, 0]))
     2
     """
-    return _by_epsilon(
-        "number_of_optima", lambda rows, at: curves(rows, at, entropies=False)[SLOPES] // 2, f, epsilon, 2, np.int64
-    )
+
+    def of_rows(rows: np.ndarray, epsilons: np.ndarray) -> np.ndarray:
+        return curves(rows, epsilons, entropies=False)[SLOPES] // 2
+
+    return _by_epsilon("number_of_optima", of_rows, f, epsilon, 2, np.int64)
 
 
 def information_stability(f: Series) -> Measured:
@@ -281,9 +299,12 @@ def neutrality(f: Series, epsilon: ArrayLike = 0.0) -> Measured:
     >>> float(landscape.neutrality([1, 1, 1, 2]))
     0.5
     """
-    return _by_epsilon(
-        "neutrality", lambda rows, at: neutral_runs(rows, at, rounding_of(rows))[0] / (rows.shape[1] - 2), f, epsilon, 3
-    )
+
+    def of_rows(rows: np.ndarray, epsilons: np.ndarray) -> np.ndarray:
+        neutral_triples, _ = neutral_runs(rows, epsilons)
+        return neutral_triples / (rows.shape[1] - 2)
+
+    return _by_epsilon("neutrality", of_rows, f, epsilon, 3)
 
 
 def longest_neutral_run(f: Series, epsilon: ArrayLike = 0.0) -> Measured:
@@ -307,6 +328,9 @@ def longest_neutral_run(f: Series, epsilon: ArrayLike = 0.0) -> Measured:
     >>> int(landscape.longest_neutral_run([1, 1, 1, 2, 2]))
     2
     """
-    return _by_epsilon(
-        "longest_neutral_run", lambda rows, at: neutral_runs(rows, at, rounding_of(rows))[1], f, epsilon, 2, np.int64
-    )
+
+    def of_rows(rows: np.ndarray, epsilons: np.ndarray) -> np.ndarray:
+        _, longest = neutral_runs(rows, epsilons)
+        return longest
+
+    return _by_epsilon("longest_neutral_run", of_rows, f, epsilon, 2, np.int64)

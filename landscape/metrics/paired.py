@@ -4,16 +4,24 @@ import numpy as np
 import xarray as xr
 
 from landscape.metrics.series import Measured, Series, along_steps, rescaled
-from landscape.support.checks import one_of, real
+from landscape.support.checks import one_of, real, real_array
+
+
+def _deviations(values: np.ndarray) -> np.ndarray:
+    """From the mean along the last axis, in a unit that keeps their squares finite."""
+    values, _ = rescaled(np.asarray(values, float))
+    values = values - values[..., :1]  # so that a constant series becomes exactly zero
+    return values - values.mean(axis=-1, keepdims=True)
 
 
 def pearson(x: np.ndarray, y: np.ndarray) -> np.ndarray:
     """The correlation along the last axis; NaN where either is constant."""
-    x, y = (rescaled(np.asarray(one, float))[0] for one in (x, y))
-    x, y = x - x[..., :1], y - y[..., :1]
-    x, y = x - x.mean(axis=-1, keepdims=True), y - y.mean(axis=-1, keepdims=True)
+    x = _deviations(x)
+    y = _deviations(y)
+    products = (x * y).sum(axis=-1)
+    squares = (x * x).sum(axis=-1) * (y * y).sum(axis=-1)
     with np.errstate(invalid="ignore"):
-        return (x * y).sum(axis=-1) / np.sqrt((x * x).sum(axis=-1) * (y * y).sum(axis=-1))
+        return products / np.sqrt(squares)
 
 
 def ranks(values: np.ndarray) -> np.ndarray:
@@ -23,10 +31,19 @@ def ranks(values: np.ndarray) -> np.ndarray:
     return (rankdata(values, axis=-1) - 0.5) / values.shape[-1]
 
 
-def _capped(violation: Series) -> Series:
-    """A failed evaluation has the violation inf, which is infeasible like any other."""
-    floats = isinstance(violation, np.ndarray | xr.DataArray) and violation.dtype.kind == "f"
-    return np.minimum(violation, 1) if floats else violation
+def _clipped(violation: Series, highest: float = np.inf) -> Series:
+    """The violation between 0 and `highest`. So −inf is a met constraint, and a finite `highest` admits inf as well."""
+    if not isinstance(violation, xr.DataArray):
+        violation = real_array("the series", violation)
+    return violation.clip(0, highest) if violation.dtype.kind == "f" else violation
+
+
+def _feasibility_ratio(violation: np.ndarray) -> np.ndarray:
+    return (violation <= 0).mean(axis=1)
+
+
+def _boundary_crossings(violation: np.ndarray) -> np.ndarray:
+    return np.diff(violation <= 0).mean(axis=1)
 
 
 def feasibility_ratio(violation: Series) -> Measured:
@@ -48,7 +65,7 @@ def feasibility_ratio(violation: Series) -> Measured:
     >>> float(landscape.feasibility_ratio([0, 2, 0, -1, 3]))
     0.6
     """
-    return along_steps("feasibility_ratio", lambda rows: (rows <= 0).mean(axis=1), [_capped(violation)], 1)
+    return along_steps("feasibility_ratio", _feasibility_ratio, [_clipped(violation, 1)], 1)
 
 
 def boundary_crossings(violation: Series) -> Measured:
@@ -70,7 +87,7 @@ def boundary_crossings(violation: Series) -> Measured:
     >>> float(landscape.boundary_crossings([0, 2, 0, -1, 3]))
     0.75
     """
-    return along_steps("boundary_crossings", lambda rows: np.diff(rows <= 0).mean(axis=1), [_capped(violation)], 2)
+    return along_steps("boundary_crossings", _boundary_crossings, [_clipped(violation, 1)], 2)
 
 
 def fitness_violation_correlation(f: Series, violation: Series, *, maximize: bool = False) -> Measured:
@@ -98,9 +115,10 @@ def fitness_violation_correlation(f: Series, violation: Series, *, maximize: boo
     """
 
     def of_rows(values: np.ndarray, excess: np.ndarray) -> np.ndarray:
-        return pearson(ranks(-values if maximize else values), ranks(np.maximum(excess, 0)))
+        costs = -values if maximize else values
+        return pearson(ranks(costs), ranks(np.maximum(excess, 0)))
 
-    return along_steps("fitness_violation_correlation", of_rows, [f, violation], 2)
+    return along_steps("fitness_violation_correlation", of_rows, [f, _clipped(violation)], 2)
 
 
 def ideal_zone(
@@ -133,17 +151,22 @@ def ideal_zone(
     >>> float(landscape.ideal_zone([1, 2, 3, 100], [0, 3, 1, 2], by="range"))
     0.5
     """
-    share, by = real("share", share, 0, 1), one_of("by", by, ("rank", "range"))
+    share = real("share", share, 0, 1)
+    one_of("by", by, ("rank", "range"))
 
-    def is_good(values: np.ndarray) -> np.ndarray:
+    def is_good(costs: np.ndarray) -> np.ndarray:
         if by == "rank":
-            return values <= np.quantile(values, share, axis=1, keepdims=True, method="inverted_cdf")
-        return values <= values.min(axis=1, keepdims=True) + share * np.ptp(values, axis=1, keepdims=True)
+            cut = np.quantile(costs, share, axis=1, keepdims=True, method="inverted_cdf")
+        else:
+            cut = costs.min(axis=1, keepdims=True) + share * np.ptp(costs, axis=1, keepdims=True)
+        return costs <= cut
 
     def of_rows(values: np.ndarray, excess: np.ndarray) -> np.ndarray:
-        return (is_good(-values if maximize else values) & is_good(np.maximum(excess, 0))).mean(axis=1)
+        costs = -values if maximize else values
+        in_zone = is_good(costs) & is_good(np.maximum(excess, 0))
+        return in_zone.mean(axis=1)
 
-    return along_steps("ideal_zone", of_rows, [f, violation], 2)
+    return along_steps("ideal_zone", of_rows, [f, _clipped(violation)], 2)
 
 
 def fitness_distance_correlation(f: Series, distance: Series) -> Measured:

@@ -1,170 +1,147 @@
 """Count token pairs and slope changes at every ε in one pass over a series.
 
-A token is non-zero for the first few of the sorted epsilons and zero for the rest; that number is its *reach*, and
-with its sign it is all that the counts need.
-
-The kernels neither allocate nor call NumPy: what numba compiles for those would take seconds.
+The counts need only each move's rank, which `token_ranks.py` explains: a token is non-zero at the ε with index i
+exactly if its rank is above i or below −i.
 """
 
 import functools
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
+from landscape.metrics.token_ranks import TOKENS_A_BLOCK, certain_change, ranks_of, rounding_of
 from landscape.support.checks import read_only
 from landscape.support.jit import carray, inlined, kernel, stack_memory
 
 ENTROPY, DENSITY_BASIN, SLOPES = range(3)
-_BLOCK = 8  # tokens between two stores of the lanes
-_TOKENS_A_COUNT = _EPSILONS_A_PASS = 2**14  # what the 16-bit lanes can count and index
+_TOKENS_A_COUNT = 2**14  # what a 16-bit lane can count
+_EPSILONS_A_PASS = 2**14  # what it can index
+_LANES_A_VECTOR = 32
 _TOKENS_IN_CACHE = 2**16
-_MOST_BINS = 8192
-_LN_3, _LN_6 = np.log(3), np.log(6)
-
-
-def rounding_of(rows: np.ndarray) -> float:
-    """The relative error that rounding can put into a difference and the ε it is compared with."""
-    return 2 * float(np.finfo(rows.dtype).eps)
-
-
-@inlined
-def certain_change(before: float, after: float, rounding: float) -> float:
-    """The part of |after − before| that rounding cannot explain."""
-    return abs(np.float64(after) - np.float64(before)) - rounding * abs(before) - rounding * abs(after)
+_LN_3 = np.log(3)
+_LN_6 = np.log(6)
+# The tally has these columns for each rank: pairs of non-zero tokens, and single ones, by their signs.
+_DOWN_DOWN, _DOWN_UP, _UP_DOWN, _UP_UP, _DOWN, _UP = range(6)
+_COLUMNS = 6
 
 
 @functools.lru_cache(maxsize=4)
 def _entropy_terms(pairs: int) -> np.ndarray:
+    """−p ln p for each count 0 … `pairs`, where p is the count's share of the pairs."""
     shares = np.arange(1, pairs + 1) / pairs
-    return read_only(np.concatenate([[0.0], -shares * np.log(shares) + 0.0]))
+    terms = -shares * np.log(shares) + 0.0  # adding 0 turns −0 into 0
+    return read_only(np.concatenate([[0.0], terms]))
+
+
+@inlined
+def _tally_pairs(ranks: np.ndarray, row: int, pairs: int, tally: np.ndarray) -> None:
+    """Count each pair under the rank up to which both its tokens are non-zero, and its first token under its own."""
+    for move in range(pairs):
+        first = ranks[row, move]
+        second = ranks[row, move + 1]
+        smaller = abs(first) if abs(first) < abs(second) else abs(second)
+        pair_column = _DOWN_DOWN + 2 * (first > 0) + (second > 0)
+        single_column = _DOWN + (first > 0)
+        tally[np.uint64(_COLUMNS * smaller + pair_column)] += 1
+        tally[np.uint64(_COLUMNS * abs(first) + single_column)] += 1
 
 
 @kernel
-def _signed_reach(
-    rows: np.ndarray, grids: np.ndarray, rounding: float, scratch: np.ndarray, sizes: np.ndarray, reach: np.ndarray
-) -> None:
-    """Each token's reach, negative for a fall, and in `sizes` each row's number of distinct epsilons.
+def _entropies(ranks: np.ndarray, sizes: np.ndarray, terms: np.ndarray, tally: np.ndarray, found: np.ndarray) -> None:
+    """H and h at each ε.
 
-    `grids` holds ascending epsilons, for all rows or for each, as their bits. Positive floats sort as their bits do,
-    so bins of equal width in bits are a guide to linear and logarithmic grids alike.
+    Going from the largest ε to the smallest, tokens only ever turn from zero to non-zero. So running sums of the tally
+    count the pairs without a zero, and those with one follow by subtraction.
     """
-    epsilons, below, bits = scratch[0], scratch[1], scratch[2]  # `below` counts the epsilons below each bin
-    changes, tokens = bits.view(np.float64), rows.shape[1] - 1
-    size = origin = shift = last_bin = np.int64(0)
-    for row in range(len(rows)):
-        if row < len(grids):
-            size = np.int64(0)
-            for index in range(grids.shape[1]):
-                epsilons[size] = grids[row, index]
-                size += index == 0 or grids[row, index] != grids[row, index - 1]
-            epsilons[size] = 2**63 - 1  # ends every search
-            origin, shift = epsilons[np.int64(epsilons[0] == 0 and size > 1)], np.int64(0)
-            while (epsilons[size - 1] - origin) >> shift > (32 * size if 32 * size < _MOST_BINS else _MOST_BINS):
-                shift += 1
-            origin -= 1 << shift  # bin 0 takes all below the first positive ε
-            last_bin, bin_ = (epsilons[size - 1] - origin) >> shift, np.int64(1)
-            for index in range(size):
-                while bin_ <= (epsilons[index] - origin) >> shift:
-                    below[bin_], bin_ = index, bin_ + 1
-            below[last_bin + 1] = size
-        sizes[row] = size
-
-        for token in range(tokens):
-            change = certain_change(rows[row, token], rows[row, token + 1], rounding)
-            changes[token] = change if change > 0 else 0.0
-        for token in range(tokens):
-            bin_ = (bits[token] - origin) >> shift
-            bin_ = np.int64(0) if bin_ < 0 else last_bin if bin_ > last_bin else bin_
-            low = below[np.uint64(bin_)]
-            low += epsilons[np.uint64(low)] < bits[token]
-            if epsilons[np.uint64(low)] < bits[token]:  # several epsilons in one bin
-                high = below[bin_ + 1]
-                while low < high:
-                    middle = (low + high) >> 1
-                    low, high = (middle + 1, high) if epsilons[middle] < bits[token] else (low, middle)
-            reach[row, token] = low
-        for token in range(tokens):
-            reach[row, token] = reach[row, token] if rows[row, token + 1] > rows[row, token] else -reach[row, token]
-
-
-@kernel
-def _entropies(reach: np.ndarray, sizes: np.ndarray, terms: np.ndarray, tally: np.ndarray, found: np.ndarray) -> None:
-    """H and h. Tallied by reach are pairs of non-zero tokens (columns 0–3) and single ones (4–5), by their signs."""
     pairs = terms.size - 1
-    for row in range(len(reach)):
-        for place in range(6 * (sizes[row] + 1)):
+    for row in range(len(ranks)):
+        for place in range(_COLUMNS * (sizes[row] + 1)):
             tally[place] = 0
-        for token in range(pairs):
-            first, second = reach[row, token], reach[row, token + 1]
-            shorter = abs(first) if abs(first) < abs(second) else abs(second)
-            tally[np.uint64(6 * shorter + 2 * (first > 0) + (second > 0))] += 1
-            tally[np.uint64(6 * abs(first) + 4 + (first > 0))] += 1
-        down_down = down_up = up_down = up_up = down = up = 0
-        first, last = reach[row, 0], reach[row, pairs]
+        _tally_pairs(ranks, row, pairs, tally)
+
+        first_rank = ranks[row, 0]
+        last_rank = ranks[row, pairs]
+        down_down = down_up = up_down = up_up = down_first = up_first = 0
         for index in range(sizes[row] - 1, -1, -1):
-            at = 6 * (index + 1)
-            down_down, down_up = down_down + tally[at], down_up + tally[at + 1]
-            up_down, up_up = up_down + tally[at + 2], up_up + tally[at + 3]
-            down, up = down + tally[at + 4], up + tally[at + 5]
-            down_flat, up_flat = down - down_down - down_up, up - up_down - up_up
+            at = _COLUMNS * (index + 1)
+            down_down += tally[at + _DOWN_DOWN]
+            down_up += tally[at + _DOWN_UP]
+            up_down += tally[at + _UP_DOWN]
+            up_up += tally[at + _UP_UP]
+            down_first += tally[at + _DOWN]
+            up_first += tally[at + _UP]
             # The second tokens of the pairs are the first ones, less the series' first and plus its last.
-            flat_down = down - (first < -index) + (last < -index) - down_down - up_down
-            flat_up = up - (first > index) + (last > index) - down_up - up_up
-            unequal = (
-                terms[down_up] + terms[up_down] + terms[down_flat] + terms[up_flat] + terms[flat_down] + terms[flat_up]
-            )
-            equal = terms[down_down] + terms[up_up] + terms[pairs - down - up - flat_down - flat_up]
-            found[ENTROPY, row, index], found[DENSITY_BASIN, row, index] = unequal / _LN_6, equal / _LN_3
+            down_second = down_first - (first_rank < -index) + (last_rank < -index)
+            up_second = up_first - (first_rank > index) + (last_rank > index)
+
+            down_flat = down_first - down_down - down_up
+            up_flat = up_first - up_down - up_up
+            flat_down = down_second - down_down - up_down
+            flat_up = up_second - down_up - up_up
+            flat_flat = pairs - down_first - up_first - flat_down - flat_up
+
+            unequal = terms[down_up] + terms[up_down] + terms[down_flat] + terms[up_flat]
+            unequal = unequal + terms[flat_down] + terms[flat_up]
+            equal = terms[down_down] + terms[up_up] + terms[flat_flat]
+            found[ENTROPY, row, index] = unequal / _LN_6
+            found[DENSITY_BASIN, row, index] = equal / _LN_3
 
 
 @kernel
-def _slopes(reach: np.ndarray, indices: np.ndarray, last: np.ndarray, changes: np.ndarray) -> None:
-    """Add to `changes` how often the `last` non-zero token changes, with the epsilons as SIMD lanes."""
-    sizes, signs = carray(stack_memory(_BLOCK, np.int16), _BLOCK), carray(stack_memory(_BLOCK, np.int16), _BLOCK)
-    for row in range(len(reach)):
-        for block in range(reach.shape[1] // _BLOCK):
-            for offset in range(_BLOCK):
-                token = reach[row, np.uint64(block * _BLOCK + offset)]
-                sizes[offset], signs[offset] = abs(token), 1 + (token > 0)
+def _slopes(ranks: np.ndarray, indices: np.ndarray, last_signs: np.ndarray, changes: np.ndarray) -> None:
+    """Add to `changes` how often the sign of the last non-zero token changes, with the epsilons as SIMD lanes.
+
+    A sign is 1 for a fall, 2 for a rise, and 0 before the first of them. Lanes are stored once for a block of tokens.
+    """
+    sizes = carray(stack_memory(TOKENS_A_BLOCK, np.int16), TOKENS_A_BLOCK)
+    signs = carray(stack_memory(TOKENS_A_BLOCK, np.int16), TOKENS_A_BLOCK)
+    for row in range(len(ranks)):
+        for block in range(ranks.shape[1] // TOKENS_A_BLOCK):
+            for offset in range(TOKENS_A_BLOCK):
+                rank = ranks[row, np.uint64(block * TOKENS_A_BLOCK + offset)]
+                sizes[offset] = abs(rank)
+                signs[offset] = 1 + (rank > 0)
             for lane in range(indices.size):
-                index, sign, count = indices[lane], last[row, lane], changes[row, lane]
-                for offset in range(_BLOCK):
-                    own = signs[offset]
-                    now = own if sizes[offset] > index else sign
-                    sign, count = now, np.int16(count + (now != sign))
-                last[row, lane], changes[row, lane] = sign, count
+                index = indices[lane]
+                sign = last_signs[row, lane]
+                count = changes[row, lane]
+                for offset in range(TOKENS_A_BLOCK):
+                    own_sign = signs[offset]
+                    new_sign = own_sign if sizes[offset] > index else sign
+                    count = np.int16(count + (new_sign != sign))
+                    sign = new_sign
+                last_signs[row, lane] = sign
+                changes[row, lane] = count
 
 
-def _blocks(rows: np.ndarray) -> Iterator[slice]:
+def _batches(rows: np.ndarray) -> Iterator[slice]:
+    """Groups of rows whose tokens fit into the processor's cache."""
     size = max(1, _TOKENS_IN_CACHE // rows.shape[1])
-    return (slice(first, first + size) for first in range(0, len(rows), size))
+    for first in range(0, len(rows), size):
+        yield slice(first, first + size)
 
 
-def _reach_of(rows: np.ndarray, grids: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """What `_signed_reach` gives, with the tokens padded by zeros to whole blocks."""
-    reach = np.zeros((len(rows), -((1 - rows.shape[1]) // _BLOCK) * _BLOCK), np.int32)
-    sizes, scratch = (
-        np.empty(len(rows), np.int64),
-        np.empty((3, max(rows.shape[1], grids.shape[1], _MOST_BINS) + 3), np.int64),
-    )
-    scratch[1, 0] = 0
-    _signed_reach(np.require(rows, float, ["C", "W"]), grids.view(np.int64), rounding_of(rows), scratch, sizes, reach)
-    return reach, sizes
-
-
-def _entropies_of(reach: np.ndarray, sizes: np.ndarray, steps: int) -> np.ndarray:
-    found = np.zeros((2, len(reach), sizes.max()))
-    _entropies(reach, sizes, _entropy_terms(steps - 2), np.empty(6 * (sizes.max() + 1), np.int64), found)
+def _entropies_of(ranks: np.ndarray, sizes: np.ndarray, steps: int) -> np.ndarray:
+    """H and h, as (2, row, epsilon)."""
+    most_epsilons = sizes.max()
+    found = np.zeros((2, len(ranks), most_epsilons))
+    tally = np.empty(_COLUMNS * (most_epsilons + 1), np.int64)
+    _entropies(ranks, sizes, _entropy_terms(steps - 2), tally, found)
     return found
 
 
-def _slopes_of(reach: np.ndarray, size: int) -> np.ndarray:
-    indices = np.arange((size + 31) & ~31, dtype=np.int16)
-    last, slopes = np.zeros((len(reach), indices.size), np.int16), np.zeros((len(reach), size))
-    for first in range(0, reach.shape[1], _TOKENS_A_COUNT):
-        changes = np.zeros_like(last)
-        _slopes(np.ascontiguousarray(reach[:, first : first + _TOKENS_A_COUNT]), indices, last, changes)
-        slopes += changes[:, :size]
+def _slopes_of(ranks: np.ndarray, epsilon_count: int) -> np.ndarray:
+    """μ, as (row, epsilon)."""
+    lanes = math.ceil(epsilon_count / _LANES_A_VECTOR) * _LANES_A_VECTOR
+    indices = np.arange(lanes, dtype=np.int16)
+    last_signs = np.zeros((len(ranks), lanes), np.int16)
+    slopes = np.zeros((len(ranks), epsilon_count))
+    for first in range(0, ranks.shape[1], _TOKENS_A_COUNT):
+        stretch = np.ascontiguousarray(ranks[:, first : first + _TOKENS_A_COUNT])
+        changes = np.zeros_like(last_signs)
+        _slopes(stretch, indices, last_signs, changes)
+        slopes += changes[:, :epsilon_count]
     return slopes
 
 
@@ -174,23 +151,30 @@ def curves(rows: np.ndarray, epsilons: np.ndarray, *, entropies: bool = True, sl
     found = np.empty((3, len(rows), ascending.size))
     for first in range(0, ascending.size, _EPSILONS_A_PASS):
         group = slice(first, first + _EPSILONS_A_PASS)
-        for block in _blocks(rows):
-            reach, sizes = _reach_of(rows[block], np.abs(ascending[None, group], dtype=float))
+        grid = np.abs(ascending[None, group], dtype=float)  # −0 has other bits than 0
+        for batch in _batches(rows):
+            ranks, sizes = ranks_of(rows[batch], grid)
             if entropies:
-                found[:SLOPES, block, group] = _entropies_of(reach, sizes, rows.shape[1])
+                found[:SLOPES, batch, group] = _entropies_of(ranks, sizes, rows.shape[1])
             if slopes:
-                found[SLOPES, block, group] = _slopes_of(reach, int(sizes[0]))
-    return found if np.array_equal(ascending, epsilons) else found[..., places]
+                found[SLOPES, batch, group] = _slopes_of(ranks, int(sizes[0]))
+    if np.array_equal(ascending, epsilons):
+        return found
+    return found[..., places]
 
 
 def highest_entropy(rows: np.ndarray) -> np.ndarray:
     """The maximum of H over all ε. H only changes where ε equals a difference, so those are all there is to try."""
     highest = np.empty(len(rows))
-    for block in _blocks(rows):
-        grids = np.zeros(rows[block].shape)
-        np.subtract(rows[block, 1:], rows[block, :-1], out=grids[:, 1:], dtype=np.float64)
-        np.abs(grids, out=grids).sort(axis=1)
-        highest[block] = _entropies_of(*_reach_of(rows[block], grids), rows.shape[1])[ENTROPY].max(axis=1)
+    for batch in _batches(rows):
+        series = rows[batch]
+        grids = np.zeros(series.shape)  # each row gets 0 and the sizes of its own changes
+        np.subtract(series[:, 1:], series[:, :-1], out=grids[:, 1:], dtype=np.float64)
+        np.abs(grids, out=grids)
+        grids.sort(axis=1)
+        ranks, sizes = ranks_of(series, grids)
+        entropy = _entropies_of(ranks, sizes, rows.shape[1])[ENTROPY]
+        highest[batch] = entropy.max(axis=1)
     return highest
 
 
@@ -200,30 +184,40 @@ def largest_change(rows: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def token_rows(rows: np.ndarray, epsilons: np.ndarray, rounding: float) -> np.ndarray:
-    """Eq. 8, as (row, token, epsilon)."""
-    tokens = np.empty((len(rows), rows.shape[1] - 1, epsilons.size), np.int8)
+def _fill_tokens(rows: np.ndarray, epsilons: np.ndarray, rounding: float, tokens: np.ndarray) -> None:
     for row in range(len(rows)):
         for index in range(epsilons.size):
-            for token in range(tokens.shape[1]):
-                before, after = rows[row, token], rows[row, token + 1]
-                counts = certain_change(before, after, rounding) > epsilons[index]
-                tokens[row, token, index] = counts * (1 if after > before else -1)
+            for move in range(tokens.shape[1]):
+                before = rows[row, move]
+                after = rows[row, move + 1]
+                sign = 1 if after > before else -1
+                is_flat = certain_change(before, after, rounding) <= epsilons[index]
+                tokens[row, move, index] = 0 if is_flat else sign
+
+
+def token_rows(rows: np.ndarray, epsilons: np.ndarray) -> np.ndarray:
+    """Eq. 8, as (row, move, epsilon)."""
+    tokens = np.empty((len(rows), rows.shape[1] - 1, epsilons.size), np.int8)
+    _fill_tokens(rows, epsilons, rounding_of(rows), tokens)
     return tokens
 
 
 @kernel
-def _neutral_runs(rows: np.ndarray, epsilons: np.ndarray, rounding: float, found: np.ndarray) -> None:
+def _count_neutral_runs(rows: np.ndarray, epsilons: np.ndarray, rounding: float, found: np.ndarray) -> None:
     for row in range(len(rows)):
         for index in range(epsilons.size):
             run = longest = pairs = 0
-            for token in range(rows.shape[1] - 1):
-                run = (run + 1) * (certain_change(rows[row, token], rows[row, token + 1], rounding) <= epsilons[index])
-                longest, pairs = run if run > longest else longest, pairs + (run > 1)
-            found[0, row, index], found[1, row, index] = pairs, longest
+            for move in range(rows.shape[1] - 1):
+                is_flat = certain_change(rows[row, move], rows[row, move + 1], rounding) <= epsilons[index]
+                run = (run + 1) * is_flat  # a branch here could not be predicted
+                longest = run if run > longest else longest
+                pairs += run > 1
+            found[0, row, index] = pairs
+            found[1, row, index] = longest
 
 
-def neutral_runs(rows: np.ndarray, epsilons: np.ndarray, rounding: float) -> np.ndarray:
+def neutral_runs(rows: np.ndarray, epsilons: np.ndarray) -> np.ndarray:
     """The number of pairs of zero tokens and the longest run of them, as (2, row, epsilon)."""
-    _neutral_runs(rows, epsilons, rounding, found := np.empty((2, len(rows), epsilons.size)))
+    found = np.empty((2, len(rows), epsilons.size))
+    _count_neutral_runs(rows, epsilons, rounding_of(rows), found)
     return found
