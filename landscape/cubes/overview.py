@@ -148,6 +148,8 @@ def overview(cube: xr.Dataset, metrics: str | Sequence[str] | None = None) -> tu
         if title in table:
             title += " (result)"
         rows = _statistics_by_cell(cube, name)
+        if record_of(cube, name).share_of_points:  # no hit in a uniform sample only bounds the share
+            rows["mean"] = rows["mean"].mask((rows["mean"] == 0) & (rows["ci_upper"] > 0))
         rows["text"] = [_entry(row) for row in rows.itertuples()]
         table[title] = rows["text"]
         left_out = rows["total"] - rows["defined"]

@@ -69,3 +69,11 @@ def unordered_cells(cube: xr.Dataset) -> xr.DataArray:
 def is_unordered_sample(cube: xr.Dataset) -> bool:
     """Whether no cell holds a real walk, so that λ, H, M and their figures say nothing."""
     return bool(unordered_cells(cube).all())
+
+
+def independent_points(cube: xr.Dataset) -> xr.DataArray:
+    """For each cell, the points of a walk if they are independent draws on one problem, and else NaN."""
+    independent = (setting(cube, "kind") == "uniform") & (setting(cube, "starts").astype(str) == "None")
+    if "schedule_length" in cube:  # each walk of a stepwise problem has its own instance
+        independent = independent & cube["schedule_length"].isnull()
+    return steps_of(cube).where(independent)

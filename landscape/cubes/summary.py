@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from landscape.cubes.headlines import headlines, single_numbers  # noqa: F401
 from landscape.cubes.intervals import FEWEST_RELIABLE, Moments, hits_interval, mean_interval, moments_of
 from landscape.cubes.padding import measured
-from landscape.cubes.records import is_built_in, record_of, setting, steps_of
+from landscape.cubes.records import independent_points, is_built_in, record_of
 from landscape.cubes.storage import swept
 from landscape.cubes.walk_caveats import blind_cells
 from landscape.cubes.wording import as_sentence, listed
@@ -62,14 +61,6 @@ def looks_like_hits(cube: xr.Dataset, name: str, samples: np.ndarray) -> np.ndar
     return nothing_else & zeros.any(axis=-1) & ones.any(axis=-1)
 
 
-def _independent_points(cube: xr.Dataset) -> xr.DataArray:
-    """For each cell, the points of a walk if they are independent draws on one problem, and else NaN."""
-    independent = (setting(cube, "kind") == "uniform") & (setting(cube, "starts").astype(str) == "None")
-    if "schedule_length" in cube:  # each walk of a stepwise problem has its own instance
-        independent = independent & cube["schedule_length"].isnull()
-    return steps_of(cube).where(independent)
-
-
 def _trials_of_each(cube: xr.Dataset, name: str, values: xr.DataArray) -> np.ndarray:
     """For each sample, the independent trials behind each of its values if they are shares, and else NaN."""
     shape = values.shape[:-1]
@@ -77,7 +68,7 @@ def _trials_of_each(cube: xr.Dataset, name: str, values: xr.DataArray) -> np.nda
         return np.ones(shape)
     if record_of(cube, name).share_of_points:
         sizes = dict(zip(values.dims[:-1], shape, strict=True))
-        return _independent_points(cube).variable.set_dims(sizes).values
+        return independent_points(cube).variable.set_dims(sizes).values
     return np.where(looks_like_hits(cube, name, values.to_numpy()), 1, np.nan)
 
 

@@ -62,3 +62,10 @@ def in_cells(cells: xr.DataArray) -> str:
         return f" in all {cells.size} cells"
     names = _as_block(cells) or _one_by_one(cells)
     return f" in {int(cells.sum())} of {cells.size} cells ({names})"
+
+
+def span(values: xr.DataArray, form: str) -> str:
+    """The one value that all cells have, or "smallest to largest". NaN is left out."""
+    smallest = format(float(values.min()), form)
+    largest = format(float(values.max()), form)
+    return smallest if smallest == largest else f"{smallest} to {largest}"

@@ -200,7 +200,7 @@ _OF_THE_SHARE = {
         source="share",
     ),
     "log10_share_ci": Result("95% interval of log₁₀ of the feasible share"),
-    "log10_count": Result("log₁₀ of the number of feasible schedules", source="share"),
+    "log10_count": Result("log₁₀ of the number of feasible solutions", source="share"),
     "log10_constraint_share": Result("log₁₀ of the share that meets the constraint"),
     "log10_constraint_share_ci": Result("95% interval of log₁₀ of the share that meets the constraint"),
     "share_is_exact": Result("whether the share was counted", bookkeeping=True),
@@ -212,9 +212,6 @@ _OF_THE_SHARE = {
     "share_levels": Result("levels of multilevel splitting", bookkeeping=True),
     "share_evaluations": Result("evaluations spent on the share", bookkeeping=True),
     "chain_memory": Result("correlation of a chain's first and last violation", bookkeeping=True),
-    "log10_share_reached": Result(
-        "log₁₀ share of the points that come as near to feasibility as the search did", bookkeeping=True
-    ),
     "survival": Result("survival share"),
     "dead_end_rate": Result("dead-end rate"),
     "violations": Result("share ended by the constraint"),

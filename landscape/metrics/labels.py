@@ -53,6 +53,7 @@ _RESERVED = """
 RESERVED = frozenset(_RESERVED.split())
 
 _PARAMETER_LABELS = {"intervals": ("schedule length d", "intervals"), "levels": ("number of levels", "1")}
+_AXIS_LABELS = _INNER_DIMENSIONS | _FURTHER_DIMENSIONS | _PARAMETER_LABELS
 _UNIT_SUFFIXES = {"_kw_per_minute": "kW/min", "_minutes": "min", "_kw": "kW", "_kwh": "kWh", "_kg": "kg"}
 
 
@@ -66,8 +67,14 @@ def _label_from_name(name: str) -> Label:
 
 def describe(name: str, labels: Mapping[str, tuple[str, ...]] | None = None) -> dict[str, str]:
     """The netCDF attributes for a name: from `labels`, else from the built-in ones, else from the name itself."""
-    known = {**LABELS, **_PARAMETER_LABELS, **(labels or {})}
-    label = Label(*known[name]) if name in known else _label_from_name(name)
+    if labels and name in labels:
+        label = Label(*labels[name])
+    elif name in RESULTS:
+        label = Label(RESULTS[name].label, RESULTS[name].unit)
+    elif name in _AXIS_LABELS:
+        label = Label(*_AXIS_LABELS[name])
+    else:
+        label = _label_from_name(name)
     attributes = {"long_name": label.long_name, "units": label.units}
     if label.subject:
         attributes["subject"] = label.subject

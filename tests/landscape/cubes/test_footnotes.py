@@ -42,7 +42,7 @@ def test_a_sampled_count_is_a_lower_bound():
     cube = landscape.sweep(models.NK, {"n": [6, 24]}, walks=0, optima_network={"evaluations": 2000})
     rows = landscape.table(cube, metrics="local_optima").splitlines()
     assert ["≥" in row for row in rows[2:4]] == [False, True]
-    assert "≥" not in landscape.table(cube, metrics="local_optima", format="latex")
+    assert r"$\ge " in landscape.table(cube, metrics="local_optima", format="latex")
 
 
 def test_a_share_says_whose_it_is():

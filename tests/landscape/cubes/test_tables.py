@@ -14,6 +14,8 @@ from landscape.cubes.overview import estimate, overview
 from landscape.cubes.tables import table
 from landscape.metrics.labels import describe
 
+pytestmark = pytest.mark.filterwarnings("ignore:intervals from fewer", "ignore:.*walks")
+
 LABELS = ["[a] 5% & $3_x^2 #1", r"*\input{x} ~<b>|", "=1+1 --λ₁"]
 
 
@@ -49,6 +51,20 @@ def cube():
 )
 def test_a_mean_is_rounded_to_its_interval(numbers, text):
     assert estimate(*numbers) == text
+
+
+@pytest.mark.parametrize("start", "=+-@")
+def test_every_start_of_a_formula_is_disarmed(start):
+    frame = pd.DataFrame({f"{start}title": [f"{start}A1", f" {start}A1"], "number": [-1.5, 2]})
+    assert table(frame, "csv").splitlines() == [f"'{start}title,number", f"'{start}A1,-1.5", f"' {start}A1,2.0"]
+
+
+def test_bounds_in_a_table_of_features_are_shown_as_bounds():
+    columns = {"x": [-2.0, np.nan], "x_ci_lower": [-2.5, -np.inf], "x_ci_upper": [-1.5, -4.55]}
+    frame = pd.DataFrame(columns, pd.Index(["a", "b"], name="problem"))
+    assert r"a & $-2.00 \pm 0.50$ \\" + "\n" + r"b & $< -4.55$ \\" in table(frame, "latex")
+    assert "upper bound" in table(frame)
+    assert table(frame, "csv").startswith("problem,x,x_ci_lower,x_ci_upper")
 
 
 def test_markdown_marks_blind_cells_and_labels_stay_text(cube):

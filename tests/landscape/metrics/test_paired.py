@@ -31,3 +31,12 @@ def test_ideal_zone_by_rank_and_by_range():
 def test_series_must_match():
     with pytest.raises(ValueError, match="one shape"):
         landscape.fitness_distance_correlation([1, 2, 3], [1, 2])
+
+
+def test_a_violation_of_minus_infinity_is_a_met_constraint():
+    values, violation = [1, 2, 3, 4], [-np.inf, 2, -np.inf, 5]
+    met = [0, 2, 0, 5]
+    for metric in (landscape.feasibility_ratio, landscape.boundary_crossings):
+        assert metric(violation) == metric(np.array(violation)) == metric(met)
+    for metric in (landscape.fitness_violation_correlation, landscape.ideal_zone):
+        assert metric(values, violation) == metric(values, met)
