@@ -15,7 +15,8 @@ _SPARE = "_on_share_grid_"
 
 def spare_curves(values: np.ndarray, max_lag: int) -> Columns:
     """The curves of series (walk, step) on the grid for shares, and whether each series is one of shares."""
-    columns = by_walk(_are_shares=((values >= 0) & (values <= 1)).all(axis=1))
+    are_shares = (values.min(axis=1) >= 0) & (values.max(axis=1) <= 1)
+    columns = by_walk(_are_shares=are_shares)
     for name, (dimensions, curve) in series_columns(values, np.array(SHARE_EPSILONS), max_lag).items():
         if "epsilon" in dimensions:
             columns[_SPARE + name] = ("walk", "share_epsilon"), curve

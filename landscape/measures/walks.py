@@ -142,10 +142,10 @@ class WalkMeasure(Measure):
         numbers_a_walk = max(self.walker.steps * self._numbers_a_point, self.problem.space.dimension // 4)
         return max(1, min(_CHUNK_POINTS // numbers_a_walk, even_share))
 
-    def labels(self) -> dict[str, tuple[str, str]]:
+    def labels(self) -> dict[str, tuple[str, ...]]:
         subject = self.walker.value.label
         quantity = f"{subject} f" if isinstance(self.walker.value, FeasibilityFunction) else subject
-        labels = {
+        labels: dict[str, tuple[str, ...]] = {
             "value": (quantity, "1"),
             "example_walk": (quantity, "1"),
             "mean_value": (f"mean {quantity}", "1"),

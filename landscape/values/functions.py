@@ -91,6 +91,3 @@ def _default_value(problem: AnyProblem) -> Value:
 
 def _overriding_evaluate(instance: Stepwise, schedules: np.ndarray) -> np.ndarray:
     return instance.evaluate(schedules.astype(np.int16))
-
-
-value_of = lambda problem, given: as_value(problem, given).name  # noqa: E731

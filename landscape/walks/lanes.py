@@ -93,7 +93,7 @@ def _drop_failed_lanes(
     state_size: int,
     batch: int,
     prefixes: np.ndarray,
-) -> int:
+) -> np.int64:
     """Write the lanes' results to the batch's `prefixes`, and move those that have not failed to the front.
 
     Gives the new number of lanes. Whole vectors are cheaper than a scalar remainder, so the last lane is repeated to

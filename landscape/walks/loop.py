@@ -13,7 +13,7 @@ from landscape.values.functions import VALUES
 from landscape.values.value import Found
 from landscape.walks.lanes import shares_in_lanes
 from landscape.walks.neighbours import PlusMinusOne
-from landscape.walks.one_walk import BATCH_ELEMENTS, InstanceWalker  # noqa: F401
+from landscape.walks.one_walk import InstanceWalker
 from landscape.walks.starts import start_points
 from landscape.walks.walker import Walker
 

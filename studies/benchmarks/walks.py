@@ -144,6 +144,3 @@ def rows() -> Iterator[Row]:
     yield _distance_row()
     yield from _overhead_rows()
     yield from _function_rows()
-
-
-numpy_feasibility = numpy_walks.feasibility
