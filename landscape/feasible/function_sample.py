@@ -8,7 +8,7 @@ from landscape.feasible.small_spaces import batch_size, numbered_points, size_wi
 from landscape.feasible.splitting.chains import Sampler
 from landscape.feasible.splitting.pilot import MOST_STEPS, mixing_steps, tuned
 from landscape.feasible.splitting.populations import FEWEST_EVALUATIONS, split
-from landscape.problems.function import Problem
+from landscape.problems.function import Problem, feasibility_of
 from landscape.support.checks import whole
 from landscape.support.limits import check_memory
 from landscape.support.streams import Purpose, generator, stream_keys
@@ -70,7 +70,8 @@ def _feasible_points(problem: Problem, count: int, key: np.uint64, budget: int) 
 
 
 def _feasible_among(problem: Problem, points: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    return points[np.asarray(problem.evaluate_all(points, rng).violation) <= 0]
+    violation = np.asarray(feasibility_of(problem, points, rng).violation)
+    return points[violation <= 0]
 
 
 def _among_uniform_points(

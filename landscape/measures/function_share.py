@@ -12,7 +12,7 @@ from landscape.feasible.splitting.populations import FEWEST_EVALUATIONS, mean_an
 from landscape.measures.measure import Cost, Measure
 from landscape.measures.objectives import constraint_record
 from landscape.problems.calls import stacked
-from landscape.problems.function import Problem, constraint_names
+from landscape.problems.function import Problem, constraint_names, feasibility_of
 from landscape.support.binomial import share_interval
 from landscape.support.checks import whole
 from landscape.support.limits import limited
@@ -110,7 +110,7 @@ class FunctionShareMeasure(Measure):
         rng = generator(stream_keys(self.seed, Purpose.PARTICLES, [index])[0])
         rows = []
         for points in self._batches(index, rng):
-            outcome = self.problem.evaluate_all(points, rng)
+            outcome = feasibility_of(self.problem, points, rng)
             if outcome.failed.all():
                 continue
             is_feasible = np.asarray(outcome.violation) <= 0

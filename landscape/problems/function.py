@@ -184,6 +184,11 @@ class Problem:
         return "violation" in self.functions or self.on_failure == "infeasible"
 
     @property
+    def _functions_are_independent(self) -> bool:
+        """Whether value and violation come from two functions, of which neither can void the other by failing."""
+        return "violation" in self._calls and self.on_failure == "raise"
+
+    @property
     def _value_count(self) -> int:
         return len(self.objectives) or 1
 
@@ -235,8 +240,7 @@ class Problem:
             raise ValueError("this problem has no violation function")
         if not len(points):
             return np.empty(0)
-        needs_only_one_function = self.on_failure == "raise" and "violation" in self._calls
-        if needs_only_one_function:
+        if self._functions_are_independent:
             table = self._table(role, points, rng or self._noise_for(points))
             return self._values_in(table) if role == "function" else _total(self._scaled(table))
         values, violation, _ = self._outcome(points, rng)
@@ -334,6 +338,15 @@ class Problem:
         digest = hashlib.blake2b(content, digest_size=7).digest()
         key = stream_keys(0, Purpose.NOISE, [int.from_bytes(digest)])[0]
         return generator(key)
+
+
+def feasibility_of(problem: Problem, points: np.ndarray, rng: np.random.Generator, disposable: bool = False) -> Outcome:
+    """As `problem.evaluate_all`, but a separate objective is not called, and the values are then 0."""
+    is_overridden = type(problem).evaluate is not Problem.evaluate
+    if is_overridden or not problem._functions_are_independent:
+        return problem.evaluate_all(points, rng, disposable=disposable)
+    constraints = problem._scaled(problem._table("violation", points, rng, disposable))
+    return Outcome(np.zeros(len(points)), _total(constraints), constraints)
 
 
 def _brings_its_definition(function: object, violation: object) -> bool:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from landscape.feasible.splitting.moves import Moves
-from landscape.problems.function import Outcome, Problem, typical_violations
+from landscape.problems.function import Outcome, Problem, feasibility_of, typical_violations
 from landscape.support.jit import kernel
 from landscape.support.streams import generator, new_stream, next_uniform
 
@@ -131,7 +131,7 @@ class Sampler:
         """The function may change `coordinates`."""
         self.evaluations += len(coordinates)
         points = coordinates.astype(self.problem.space.dtype, copy=False)
-        return self.problem.evaluate_all(points, self.rng, disposable=True)
+        return feasibility_of(self.problem, points, self.rng, disposable=True)
 
     def _violations(self, outcome: Outcome) -> np.ndarray:
         total = np.asarray(outcome.violation)

@@ -86,9 +86,8 @@ def _in_a_box(
                     step = math.copysign(np.ceil(abs(step)), step)
                 proposals[row, element] += step
         for element in range(dimension):
-            usable[row] &= (bounds[0, element] <= proposals[row, element]) & (
-                proposals[row, element] <= bounds[1, element]
-            )
+            usable[row] &= proposals[row, element] >= bounds[0, element]
+            usable[row] &= proposals[row, element] <= bounds[1, element]
     return proposals, kinds, usable
 
 

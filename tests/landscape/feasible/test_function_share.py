@@ -66,6 +66,11 @@ def test_a_small_space_is_counted():
     assert function_share_caveats(nothing) == []
 
 
+def test_a_share_does_not_call_a_separate_objective():
+    problem = Problem(lambda x: 1 / 0, Bits(3), violation=lambda x: x.sum(axis=-1))
+    assert 10 ** share_of(problem).log10_share == pytest.approx(1 / 8)
+
+
 def test_a_noisy_problem_is_never_counted():
     problem = violated_by(lambda x, rng: x.sum(axis=1) + rng.normal(size=len(x)), Bits(1))
     found = share_of(problem, particles=500)
