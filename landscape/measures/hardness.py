@@ -18,29 +18,27 @@ class HardnessMeasure(Measure):
     problem: Stepwise
 
     def __init__(self, problem: Stepwise, objective: GoalOrMaker | None, runs: int, seed: int) -> None:
-        self.problem, self.objective, self.count, self.seed = (
-            problem,
-            objective,
-            limited("runs", runs),
-            check_seed(seed),
-        )
+        self.problem = problem
+        self.objective = objective
+        self.count = limited("runs", runs)
+        self.seed = check_seed(seed)
 
     @property
     def releases_gil(self) -> bool:
         return False  # the loop over iterations is Python
 
     def cost(self) -> Cost:
-        return Cost(self.count * pilot_iterations(self.problem) * (ANTS + 2), 8 * self.count * len(_NAMES))
+        ants_a_run = pilot_iterations(self.problem) * (ANTS + 2)  # two are blind
+        return Cost(self.count * ants_a_run, 8 * self.count * len(_NAMES))
 
     def chunk_size(self, workers: int) -> int:
         return 32
 
     def compute(self, indices: range) -> Columns:
-        problem, seed = self.problem, self.seed
-        found = np.array(
-            [
-                (hardness(problem, self.objective, seed=seed, instance=at), *blind_ants(problem, seed, at))
-                for at in indices
-            ]
-        )
-        return {name: (("run",), found[:, column]) for column, name in enumerate(_NAMES)}
+        table = np.array([self._estimates(index) for index in indices])
+        return {name: (("run",), table[:, column]) for column, name in enumerate(_NAMES)}
+
+    def _estimates(self, index: int) -> tuple[float, ...]:
+        instance = self.problem.instance(self.seed, index)
+        estimate = hardness(instance, self.objective, seed=self.seed, instance=index)
+        return estimate, *blind_ants(instance, self.seed, index)

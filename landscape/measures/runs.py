@@ -17,7 +17,7 @@ from landscape.problems.stepwise import Stepwise
 from landscape.solvers import NoFeasibleSchedule, Objective, Run, ant_colony, cma_es, exact
 from landscape.solvers.colony import ANTS
 from landscape.solvers.goals import Goal, GoalOrMaker, goal_of
-from landscape.solvers.objective import Scorer, given_or_own
+from landscape.solvers.objective import ScaledObjective, given_or_own
 from landscape.solvers.results import verified
 from landscape.support.checks import one_of
 from landscape.support.introspection import takes_any_keyword
@@ -27,7 +27,16 @@ from landscape.support.streams import Purpose, check_seed, generator, stream_key
 Solver = Callable[..., Run | ArrayLike]  # (problem, objective, *, seed, instance, **options)
 SOLVERS: dict[str, Solver] = {"ant_colony": ant_colony, "cma_es": cma_es, "exact": exact}
 QUANTILES = np.array([0.05, 0.25, 0.5, 0.75, 0.95])
-_SCALARS = ("objective", "mean_absolute_error", "evaluations", "partial_feasibility", "backtracks", "gave_up", "proved")
+_SCALARS = (
+    "objective",
+    "mean_absolute_error",
+    "evaluations",
+    "partial_feasibility",
+    "backtracks",
+    "gave_up",
+    "proved",
+    "feasible",
+)
 
 
 @runtime_checkable
@@ -59,10 +68,22 @@ def as_solver(solver: str | Solver) -> Solver:
 
 def option_names(solver: str | Callable[..., object]) -> list[str]:
     """The keywords of a solver that users may set."""
-    parameters = list(inspect.signature(solver if callable(solver) else as_solver(solver)).parameters.values())
-    return [
-        one.name for one in parameters[2:] if one.name not in ("seed", "instance", "rng") and one.kind < one.VAR_KEYWORD
-    ]
+    function = solver if callable(solver) else as_solver(solver)
+    parameters = list(inspect.signature(function).parameters.values())
+    names = [one.name for one in parameters[2:] if one.kind < one.VAR_KEYWORD]  # after the problem and the objective
+    return [name for name in names if name not in ("seed", "instance", "rng")]
+
+
+def _keywords_for(solver: Callable[..., object], seed: int, index: int) -> dict[str, object]:
+    """Those of `seed`, `instance` and `rng` that a user's solver takes."""
+    named = inspect.signature(solver).parameters
+    keywords: dict[str, object] = {}
+    for name, value in (("seed", seed), ("instance", index)):
+        if name in named or takes_any_keyword(solver):
+            keywords[name] = value
+    if "rng" in named:
+        keywords["rng"] = generator(stream_keys(seed, Purpose.SOLVER, [index])[0])
+    return keywords
 
 
 def solve_checked(
@@ -71,22 +92,44 @@ def solve_checked(
     """One run. A user's solver gets the keywords that it names, and its result is checked, not trusted."""
     if solver in SOLVERS.values():
         return solver(problem, goal, seed=seed, instance=index, **options)  # type: ignore[return-value]
-    named = inspect.signature(solver).parameters
-    given: dict[str, object] = {"seed": seed, "instance": index}
-    given = {name: value for name, value in given.items() if takes_any_keyword(solver) or name in named}
-    if "rng" in named:
-        given["rng"] = generator(stream_keys(seed, Purpose.SOLVER, [index])[0])
-    found = solver(problem, goal, **given, **options)
-    schedule = problem.space.check(np.asarray(found.schedule if isinstance(found, Returned) else found), "schedule")
+    found = solver(problem, goal, **_keywords_for(solver, seed, index), **options)
+    levels = found.schedule if isinstance(found, Returned) else found
+    schedule = problem.space.check(np.asarray(levels), "schedule")
     if schedule.ndim != 1:
         raise ValueError(f"a solver must return one schedule or a Run, got shape {schedule.shape}")
-    value = Scorer(problem, goal).evaluate(schedule[None])
-    run = found if isinstance(found, Run) else Run(schedule, math.nan, problem, "", 0, value)
-    proved = isinstance(found, Claimed) and found.proved and math.isclose(found.objective, value[0], abs_tol=1e-12)
-    found = dataclasses.replace(
-        run, schedule=schedule.astype(np.int64), objective=float(value[0]), problem=problem, proved=proved
-    )
-    return verified(found, promises_feasible=False)
+
+    values = ScaledObjective(problem, goal).evaluate(schedule[None])
+    value = float(values[0])
+    proved = isinstance(found, Claimed) and found.proved and math.isclose(found.objective, value, abs_tol=1e-12)
+    if isinstance(found, Run):
+        run = found
+    else:
+        run = Run(schedule, value, problem, stopped="", evaluations=0, convergence=values)
+    run = dataclasses.replace(run, schedule=schedule.astype(np.int64), objective=value, problem=problem, proved=proved)
+    return verified(run, promises_feasible=False)
+
+
+def _results_of(run: Run, goal: Goal) -> dict[str, Any]:
+    """What a cube keeps of a run. What a solver does not report is left out."""
+    share = float(run.problem(run.schedule))
+    results: dict[str, Any] = {
+        "objective": run.objective,
+        "convergence": run.convergence,
+        "proved": run.proved,
+        "partial_feasibility": share,
+        "feasible": share == 1,
+    }
+    if run.evaluations:
+        results["evaluations"] = run.evaluations
+    if isinstance(goal, Objective) and goal.target.size:
+        results["mean_absolute_error"] = goal.mean_absolute_error(run.schedule)
+    ants = run.backtracks.size
+    if ants:
+        results["backtracks"] = run.backtracks.mean()
+        results["gave_up"] = run.gave_up / ants
+        results["backtrack_quantiles"] = np.quantile(run.backtracks, QUANTILES)
+        results["backtracks_by_interval"] = run.backtracks_by_interval / ants
+    return results
 
 
 class SolverMeasure(Measure):
@@ -103,29 +146,42 @@ class SolverMeasure(Measure):
         runs: int,
         seed: int,
     ) -> None:
-        self.problem, self.solver, self.objective = problem, as_solver(solver), objective
-        known = [*option_names(solver), *(options if takes_any_keyword(self.solver) else ())]
+        self.problem = problem
+        self.solver = as_solver(solver)
+        self.objective = objective
+        known = option_names(solver)
+        if takes_any_keyword(self.solver):
+            known += options
         self.options = {one_of("solver option", name, known): value for name, value in options.items()}
-        self.count, self.seed = limited("runs", runs, 1, bytes_each=10_000), check_seed(seed)
+        self.count = limited("runs", runs, 1, bytes_each=10_000)
+        self.seed = check_seed(seed)
+
+    @property
+    def repeatable(self) -> bool:
+        return self.options.get("seconds") is None  # the clock decides how far a run gets
 
     @property
     def releases_gil(self) -> bool:
         return False  # the loop over iterations is Python
 
     def cost(self) -> Cost:
-        ants, sizes = self.options.get("ants", ANTS), default_sizes(self.problem)
-        default = (
-            sizes.evaluations if self.solver is cma_es else ants * (self.options.get("iterations") or sizes.iterations)
-        )
-        evaluations = int(self.options.get("evaluations") or default)
-        return Cost(
-            self.count * evaluations, 8 * self.count * (evaluations // max(ants, 1) + self.problem.intervals + 12)
-        )
+        sizes = default_sizes(self.problem)
+        ants = self.options.get("ants", ANTS)
+        iterations = self.options.get("iterations") or sizes.iterations
+        usual_evaluations = sizes.evaluations if self.solver is cma_es else ants * iterations
+        evaluations = int(self.options.get("evaluations") or usual_evaluations)
+        numbers_a_run = evaluations // max(ants, 1) + self.problem.intervals + 12
+        return Cost(self.count * evaluations, 8 * self.count * numbers_a_run)
 
-    def labels(self) -> dict[str, tuple[str, str]]:
+    def labels(self) -> dict[str, tuple[str, ...]]:
         power_units = "kW" if isinstance(self.problem, Powered) else "1"
         goal = given_or_own(self.objective, self.problem)
-        units = goal.units if isinstance(goal, HasUnits) else power_units if goal is None else "1"
+        if isinstance(goal, HasUnits):
+            units = goal.units
+        elif goal is None:  # the distance to a hidden target
+            units = power_units
+        else:
+            units = "1"
         return {
             "objective": ("best objective", units),
             "convergence": ("best objective so far", units),
@@ -142,28 +198,28 @@ class SolverMeasure(Measure):
         }
 
     def _run(self, index: int) -> Columns:
-        problem = self.problem.instance(self.seed, index)
-        scalars = dict.fromkeys(_SCALARS, np.nan) | {"feasible": 0.0}
-        quantiles, by_interval = np.full(QUANTILES.size, np.nan), np.full(problem.intervals, np.nan)
-        convergence = np.array([np.nan])
-        try:
-            goal = goal_of(self.objective, problem, self.seed, index)
-            run = solve_checked(self.solver, problem, goal, self.seed, index, self.options)
-        except NoFeasibleSchedule as failure:  # a finding about the instance, not a fault of the cell
-            scalars["partial_feasibility"] = failure.prefix.size / problem.intervals
-        else:
-            if run.stopped == "interrupted":
-                raise KeyboardInterrupt  # a shortened run must not be stored
-            convergence, share = run.convergence, float(problem(run.schedule))
-            scalars |= {"objective": run.objective, "evaluations": run.evaluations or np.nan, "proved": run.proved}
-            scalars |= {"partial_feasibility": share, "feasible": share == 1}
-            if isinstance(goal, Objective) and goal.target.size:
-                scalars["mean_absolute_error"] = goal.mean_absolute_error(run.schedule)
-            if ants := run.backtracks.size:
-                scalars |= {"backtracks": run.backtracks.mean(), "gave_up": run.gave_up / ants}
-                quantiles, by_interval = np.quantile(run.backtracks, QUANTILES), run.backtracks_by_interval / ants
-        return {name: (("run",), np.array([value], float)) for name, value in scalars.items()} | {
-            "convergence": (("run", "iteration"), convergence[None]),
-            "backtrack_quantiles": (("run", "quantile"), quantiles[None]),
-            "backtracks_by_interval": (("run", "interval"), by_interval[None]),
+        """The columns of one run, with NaN for what it does not have."""
+        results = self._solve(index)
+        columns: Columns = {}
+        for name in _SCALARS:
+            columns[name] = (("run",), np.array([results.get(name, np.nan)], float))
+        series = {
+            "convergence": ("iteration", 1),
+            "backtrack_quantiles": ("quantile", QUANTILES.size),
+            "backtracks_by_interval": ("interval", self.problem.intervals),
         }
+        for name, (dimension, size) in series.items():
+            values = results.get(name, np.full(size, np.nan))
+            columns[name] = (("run", dimension), values[None])
+        return columns
+
+    def _solve(self, index: int) -> dict[str, Any]:
+        instance = self.problem.instance(self.seed, index)
+        try:
+            goal = goal_of(self.objective, instance, self.seed, index)
+            run = solve_checked(self.solver, instance, goal, self.seed, index, self.options)
+        except NoFeasibleSchedule as failure:  # a finding about the instance, not a fault of the cell
+            return {"feasible": False, "partial_feasibility": failure.prefix.size / instance.intervals}
+        if run.stopped == "interrupted":
+            raise KeyboardInterrupt  # a shortened run must not be stored
+        return _results_of(run, goal)

@@ -2,7 +2,6 @@
 
 import math
 import time
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -11,87 +10,130 @@ from landscape.problems.adapters import as_stepwise
 from landscape.problems.budgets import default_sizes
 from landscape.problems.stepwise import Stepwise
 from landscape.solvers.construction import MAX_BACKTRACKS, Ants
+from landscape.solvers.learning import NOTHING_YET, Best, Learning, Parameters
 from landscape.solvers.local_search import LocalSearch
-from landscape.solvers.objective import Objective, ScheduleFunction, Scorer
-from landscape.solvers.pheromone import Pheromone
+from landscape.solvers.objective import Objective, ScaledObjective, ScheduleFunction
 from landscape.solvers.priority import Priority, priority_weights
 from landscape.solvers.results import Run, verified
-from landscape.support.checks import one_of, real, whole
+from landscape.support.checks import real, whole
 from landscape.support.limits import check_memory, limited
 from landscape.support.progress import progress_bar
 from landscape.support.streams import Purpose, stream_keys
 
 ANTS = 10
-_SMALLEST_F = 1e-6  # a perfect schedule deposits much, but not infinitely much
 _ANTS_BEFORE_GIVING_UP = 10
-_P_BEST = 0.05  # of the max-min system: the chance that a converged colony's wheel rebuilds its best schedule
 
 
-@dataclass(frozen=True)
-class Parameters:
-    """The defaults are those that the paper found by tuning."""
+class _Budget(NamedTuple):
+    """The limits of a run; infinite where there is none."""
 
-    alpha: float = 0.82
-    beta: float = 0.87
-    gamma: float = 0.5
-    kappa: float = 0.145
-    rho: float = 0.51
-    mu: float = 0.12
-    variant: str = "ant_system"
-
-    def __post_init__(self) -> None:
-        for name, maximum in {"alpha": 10, "beta": 10, "gamma": 1, "kappa": 1, "rho": 1}.items():
-            real(name, getattr(self, name), 0, maximum)
-        real("mu", self.mu, 1e-9)
-        one_of("variant", self.variant, ("ant_system", "max_min"))
+    iterations: float
+    evaluations: float
+    seconds: float
 
 
-class Best(NamedTuple):
-    cost: float
-    value: float
-    schedule: np.ndarray
+def _checked_budget(
+    problem: Stepwise, ants: int, iterations: int | None, evaluations: int | None, seconds: float | None
+) -> _Budget:
+    if iterations is None and evaluations is None and seconds is None:
+        iterations = default_sizes(problem).iterations
+    budget = _Budget(
+        math.inf if iterations is None else whole("iterations", iterations),
+        math.inf if evaluations is None else whole("evaluations", evaluations, ants),
+        math.inf if seconds is None else real("seconds", seconds, positive=True),
+    )
+    if seconds is None:
+        most_iterations = min(budget.iterations, budget.evaluations / ants)
+        check_memory("the run's record", most_iterations * (16 * ants + 200), "stop sooner")
+    return budget
 
 
-class Learning:
-    """Turns the costs of an iteration into pheromone."""
+class _Colony:
+    """A run in progress."""
 
-    def __init__(self, problem: Stepwise, parameters: Parameters, ants: int, has_floor: bool) -> None:
-        self.parameters, self.has_floor, self.worst_cost = parameters, has_floor, -math.inf
-        self.depositing = max(1, round(parameters.kappa * ants))
-        self.pheromone = Pheromone(
-            problem.intervals, float(parameters.mu), parameters.rho + 0.0, parameters.alpha + 0.0
+    def __init__(
+        self, team: Ants, objective: ScaledObjective, priority: np.ndarray, parameters: Parameters, local_search: bool
+    ) -> None:
+        self.team = team
+        self.ants = team.trails.backtracks.size
+        self.objective = objective
+        self.priority = priority
+        self.gamma = float(parameters.gamma)
+        self.learning = Learning(team.problem, parameters, self.ants, has_floor=objective.tabular is not None)
+        self.search = LocalSearch(team.problem, objective, team.stream) if local_search else None
+        self.best = NOTHING_YET
+        self.evaluations = 0
+        self.gave_up = 0
+        self.history: list[tuple[float, np.ndarray]] = []  # each iteration's best value so far, and backtracks
+
+    @property
+    def has_schedule(self) -> bool:
+        return self.best is not NOTHING_YET
+
+    def run(self, budget: _Budget) -> str:
+        """Iterate until a budget is spent, and return its name."""
+        if budget.seconds < math.inf:
+            self.team.warm_up()
+        started = time.monotonic()
+        self.team.deadline = started + budget.seconds
+        with progress_bar("Ant colony") as report:
+            while True:
+                self._iterate(budget.evaluations)
+                iterations = len(self.history)
+                seconds = time.monotonic() - started
+                share = max(
+                    iterations / budget.iterations, self.evaluations / budget.evaluations, seconds / budget.seconds
+                )
+                report(int(1000 * share), 1000)
+                if self.team.called_off:
+                    return "seconds"
+                if iterations >= budget.iterations:
+                    return "iterations"
+                if self.evaluations + self.ants > budget.evaluations:
+                    return "evaluations"
+                if seconds >= budget.seconds:
+                    return "seconds"
+
+    def _iterate(self, most_evaluations: float) -> None:
+        team = self.team
+        schedules = team.construct(self.priority, self.learning.pheromone, self.gamma)
+        finished = self.ants - team.called_off
+        self.evaluations += finished
+        self.gave_up += finished - len(schedules)
+        if not len(schedules) and not self.has_schedule and self.gave_up >= _ANTS_BEFORE_GIVING_UP:
+            schedules = team.scout()
+            if not len(schedules):
+                raise team.failure()
+        if len(schedules):
+            self._learn_from(schedules, most_evaluations)
+        self.history.append((self.best.value, team.trails.backtracks.copy()))
+
+    def _learn_from(self, schedules: np.ndarray, most_evaluations: float) -> None:
+        values = self.objective.evaluate(schedules)
+        costs = self.objective.costs(values)
+        leader = costs.argmin()
+        if self.search:
+            evaluations_left = most_evaluations - self.evaluations
+            values[leader], calls = self.search.improve(schedules[leader], values[leader], evaluations_left)
+            costs = self.objective.costs(values)
+            self.evaluations += calls
+        if costs[leader] < self.best.cost:
+            self.best = Best(costs[leader], values[leader], schedules[leader].copy())
+        self.learning.update(schedules, costs, self.best)
+
+    def result(self, stopped: str) -> Run:
+        backtracks = np.array([counts for _, counts in self.history], np.int64)
+        return Run(
+            schedule=self.best.schedule.astype(np.int64),
+            objective=float(self.best.value),
+            problem=self.team.problem,
+            stopped=stopped,
+            evaluations=self.evaluations,
+            convergence=np.array([value for value, _ in self.history]),
+            backtracks=backtracks.reshape(-1, self.ants),
+            backtracks_by_interval=self.team.trails.by_interval,
+            gave_up=self.gave_up,
         )
-        self.root_length, self.updates = math.sqrt(problem.intervals), 0
-        keep = _P_BEST ** (1 / problem.intervals)
-        odds = min(1.0, (1 - keep) / (keep * (problem.space.counts.mean() - 1)))
-        self.min_to_max = odds ** (1 / max(parameters.alpha, 0.1))
-
-    def deposits(self, costs: np.ndarray, best: Best) -> np.ndarray:
-        """1/F, where F is the cost over the root of the schedule length.
-
-        A function has no known best value. Its best schedule so far deposits the schedule length, which keeps the
-        choices an ant gets wrong at about one, and its worst deposits half of that.
-        """
-        if not self.has_floor:
-            costs = (1 + (costs - best.cost) / ((self.worst_cost - best.cost) or 1.0)) / self.root_length
-        return self.root_length / np.maximum(costs, _SMALLEST_F * self.root_length)
-
-    def update(self, schedules: np.ndarray, costs: np.ndarray, best: Best) -> None:
-        if not self.has_floor:
-            self.worst_cost = max(self.worst_cost, costs.max())
-        self.updates += 1
-        if self.parameters.variant == "ant_system":
-            chosen = costs.argsort(kind="stable")[: self.depositing]
-            self.pheromone.update(
-                schedules.take(chosen, axis=0), self.deposits(costs[chosen], best), float(self.parameters.mu)
-            )
-            return
-        # Max-min: one ant deposits, so no edge can pass the best schedule's deposit, where all edges start.
-        highest, deposit = self.deposits(np.array([best.cost, costs.min()]), best)
-        if self.updates == 1:
-            self.pheromone.common = highest
-        schedule, deposit = (schedules[costs.argmin()], deposit) if self.updates % 5 else (best.schedule, highest)
-        self.pheromone.update(schedule[None], np.array([deposit]), highest * self.min_to_max)
 
 
 def ant_colony(
@@ -129,7 +171,8 @@ def ant_colony(
         Ants in each iteration.
     iterations, evaluations, seconds : optional
         The first budget reached ends the run, and so does Ctrl-C. With none, there are 1000 iterations, or 50 for a
-        simulator. Only `seconds` makes the result depend on the machine.
+        simulator. Only `seconds` makes the result depend on the machine. It is checked after each iteration, and
+        while an ant backtracks.
     seed, instance : int
         They fix the run and the problem's random parts.
     priority : str, array or callable
@@ -165,72 +208,21 @@ def ant_colony(
     >>> run.feasible, run.backtracks.shape
     (True, (50, 10))
     """
-    parameters, ants = Parameters(alpha, beta, gamma, kappa, rho, mu, variant), limited("ants", ants)
-    if iterations is None and evaluations is None and seconds is None:
-        iterations = default_sizes(problem).iterations
-    most_iterations = math.inf if iterations is None else whole("iterations", iterations)
-    most_evaluations = math.inf if evaluations is None else whole("evaluations", evaluations, ants)
-    most_seconds = math.inf if seconds is None else real("seconds", seconds, positive=True)
-    if seconds is None:
-        check_memory(
-            "the run's record", min(most_iterations, most_evaluations / ants) * (16 * ants + 200), "stop sooner"
-        )
+    parameters = Parameters(alpha, beta, gamma, kappa, rho, mu, variant)
+    ants = limited("ants", ants)
+    budget = _checked_budget(problem, ants, iterations, evaluations, seconds)
     problem = as_stepwise(problem, "ant_colony").instance(seed, instance)
-    scorer = Scorer(problem, objective)
-    weights = priority_weights(priority, problem, scorer.tabular or objective, beta)
+    scaled = ScaledObjective(problem, objective)
+    weights = priority_weights(priority, problem, scaled.tabular or objective, beta)
     key = stream_keys(seed, Purpose.SOLVER, [whole("instance", instance, 0)])[0]
     team = Ants(problem, ants, key, whole("max_backtracks", max_backtracks, 0))
-    learning = Learning(problem, parameters, ants, has_floor=scorer.tabular is not None)
-    search = LocalSearch(problem, scorer, team.stream) if local_search else None
-
-    best = Best(math.inf, math.nan, np.empty(0, np.int16))
-    record: list[tuple[float, np.ndarray]] = []
-    spent, gave_up, stopped, started = 0, 0, "", time.monotonic()
+    colony = _Colony(team, scaled, weights, parameters, local_search)
     try:
-        with progress_bar("Ant colony") as report:
-            while not stopped:
-                schedules = team.construct(weights, learning.pheromone, float(gamma))
-                spent, gave_up = spent + ants, gave_up + ants - len(schedules)
-                hopeless = not len(schedules) and not best.schedule.size and gave_up >= _ANTS_BEFORE_GIVING_UP
-                if hopeless and not len(schedules := team.scout()):
-                    break
-                if len(schedules):
-                    values = scorer.evaluate(schedules)
-                    costs = scorer.costs(values)
-                    leader = costs.argmin()
-                    if search:
-                        values[leader], calls = search.improve(
-                            schedules[leader], values[leader], most_evaluations - spent
-                        )
-                        costs, spent = scorer.costs(values), spent + calls
-                    if costs[leader] < best.cost:
-                        best = Best(costs[leader], values[leader], schedules[leader].copy())
-                    learning.update(schedules, costs, best)
-                record.append((best.value, team.trails.backtracks.copy()))
-                passed_seconds = time.monotonic() - started
-                shares = len(record) / most_iterations, spent / most_evaluations, passed_seconds / most_seconds
-                report(int(1000 * max(shares)), 1000)
-                if len(record) >= most_iterations:
-                    stopped = "iterations"
-                elif spent + ants > most_evaluations:
-                    stopped = "evaluations"
-                elif passed_seconds >= most_seconds:
-                    stopped = "seconds"
+        stopped = colony.run(budget)
     except KeyboardInterrupt:
-        if not best.schedule.size:
+        if not colony.has_schedule:
             raise
         stopped = "interrupted"
-    if not best.schedule.size:
+    if not colony.has_schedule:
         raise team.failure()
-    run = Run(
-        schedule=best.schedule.astype(np.int64),
-        objective=float(best.value),
-        problem=problem,
-        stopped=stopped,
-        evaluations=spent,
-        convergence=np.array([value for value, _ in record]),
-        backtracks=np.array([counts for _, counts in record], np.int64).reshape(-1, ants),
-        backtracks_by_interval=team.trails.by_interval,
-        gave_up=gave_up,
-    )
-    return verified(run)
+    return verified(colony.result(stopped))

@@ -19,8 +19,11 @@ def hidden_target(problem: Stepwise, rng: np.random.Generator) -> Objective:
     """The distance to a random feasible schedule, in kW or in levels."""
     levels = np.tile(np.arange(problem.space.counts.max()), (problem.intervals, 1))
     table = getattr(problem, "power_table", levels)  # a problem may have it without being `Powered`
-    chosen = table[np.arange(problem.intervals), feasible_schedule(problem, rng.integers(2**64, dtype=np.uint64))]
-    goal = Objective(table, chosen.reshape(-1, getattr(problem, "horizon", problem.intervals)).sum(axis=0))
+    schedule = feasible_schedule(problem, rng.integers(2**64, dtype=np.uint64))
+    chosen = table[np.arange(problem.intervals), schedule]
+    horizon = getattr(problem, "horizon", problem.intervals)
+    target = chosen.reshape(-1, horizon).sum(axis=0)  # the plants of a fleet add up
+    goal = Objective(table, target)
     goal.units = "1" if table is levels else "kW"
     return goal
 
@@ -32,4 +35,5 @@ def goal_of(objective: GoalOrMaker | None, instance: Stepwise, seed: int, index:
     given: Any = hidden_target if objective is None else objective
     if required_arguments(given) == 1:
         return given
-    return given(instance, generator(stream_keys(seed, Purpose.OBJECTIVE, [index])[0]))
+    key = stream_keys(seed, Purpose.OBJECTIVE, [index])[0]
+    return given(instance, generator(key))

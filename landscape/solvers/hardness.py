@@ -15,17 +15,20 @@ from landscape.problems.budgets import default_sizes
 from landscape.problems.compiler import STATE_SIZE, step
 from landscape.problems.records import Record
 from landscape.problems.stepwise import Stepwise
-from landscape.solvers.colony import ANTS, Best, Learning, Parameters
+from landscape.solvers.colony import ANTS
 from landscape.solvers.construction import Ants
 from landscape.solvers.goals import GoalOrMaker, goal_of
+from landscape.solvers.learning import NOTHING_YET, Learning, Parameters
 from landscape.solvers.local_search import LocalSearch
-from landscape.solvers.objective import Scorer
+from landscape.solvers.objective import ScaledObjective
 from landscape.solvers.results import NoFeasibleSchedule
 from landscape.support.checks import whole
 from landscape.support.progress import progress_bar
 from landscape.support.streams import Purpose, stream_keys
 
-PILOT_SHARE, FEWEST_ITERATIONS = 0.05, 5  # of a default run's iterations
+PILOT_SHARE = 0.05  # of a default run's iterations
+FEWEST_ITERATIONS = 5
+_PILOT, _BLIND_ANTS = range(2)  # an instance's two random streams
 
 
 def pilot_iterations(problem: Stepwise) -> int:
@@ -34,25 +37,32 @@ def pilot_iterations(problem: Stepwise) -> int:
 
 
 def _key(seed: int, instance: int, use: int) -> np.uint64:
-    return stream_keys(seed, Purpose.PROBE, [2 * whole("instance", instance, 0) + use])[0]
+    stream = 2 * whole("instance", instance, 0) + use
+    return stream_keys(seed, Purpose.PROBE, [stream])[0]
 
 
-def _sped_up(problem: Stepwise, scorer: Scorer, key: np.uint64) -> float:
-    ants, learning = Ants(problem, ANTS, key), Learning(problem, Parameters(), ANTS, scorer.tabular is not None)
-    search, even = LocalSearch(problem, scorer, ants.stream), np.ones(ants.trails.weights.shape)
-    best, backtracks, iterations = Best(math.inf, math.nan, np.empty(0)), 0, pilot_iterations(problem)
+def _pilot_backtracks(problem: Stepwise, objective: ScaledObjective, key: np.uint64) -> float:
+    """The mean backtracks of an ant in the sped-up run."""
+    ants = Ants(problem, ANTS, key)
+    learning = Learning(problem, Parameters(), ANTS, has_floor=objective.tabular is not None)
+    search = LocalSearch(problem, objective, ants.stream)
+    even = np.ones(ants.trails.weights.shape)
+    iterations = pilot_iterations(problem)
+    best = NOTHING_YET
+    backtracks = 0
     with progress_bar("Hardness") as report:
         for done in range(1, iterations + 1):
             schedules = ants.construct(even, learning.pheromone, Parameters.gamma)
             backtracks += ants.trails.backtracks.sum()
             if len(schedules):
-                values = scorer.evaluate(schedules)
-                leader = (scorer.sign * values).argmin()
+                values = objective.evaluate(schedules)
+                leader = (objective.sign * values).argmin()
                 values[leader] = search.nudge(schedules[leader], values[leader])
-                costs = scorer.costs(values)
-                best = best._replace(cost=costs[leader]) if costs[leader] < best.cost else best
+                costs = objective.costs(values)
+                if costs[leader] < best.cost:
+                    best = best._replace(cost=costs[leader])
                 learning.update(schedules, costs, best)
-            elif best.cost == math.inf:  # every ant gave up, and there is nothing to learn from
+            elif best is NOTHING_YET:  # every ant gave up, and there is nothing to learn from
                 break
             report(done, iterations)
     return float(backtracks / (done * ANTS))
@@ -88,7 +98,8 @@ def hardness(problem: Stepwise, objective: GoalOrMaker | None = None, *, seed: i
     """
     problem = as_stepwise(problem, "hardness").instance(seed, instance)
     try:
-        return _sped_up(problem, Scorer(problem, goal_of(objective, problem, seed, instance)), _key(seed, instance, 0))
+        goal = goal_of(objective, problem, seed, instance)
+        return _pilot_backtracks(problem, ScaledObjective(problem, goal), _key(seed, instance, _PILOT))
     except NoFeasibleSchedule:
         return math.nan
 
@@ -103,7 +114,9 @@ class Blind(NamedTuple):
 def _count_allowed(
     schedules: np.ndarray, initial_state: np.ndarray, data: Record, counts: np.ndarray, allowed: np.ndarray
 ) -> None:
-    state, trial = np.empty(STATE_SIZE, initial_state.dtype), np.empty(STATE_SIZE, initial_state.dtype)
+    """Add to `allowed` (interval) the number of levels that the step allows along each feasible schedule."""
+    state = np.empty(STATE_SIZE, initial_state.dtype)
+    trial = np.empty(STATE_SIZE, initial_state.dtype)
     for row in range(len(schedules)):
         for entry in range(STATE_SIZE):
             state[entry] = initial_state[entry]
@@ -118,11 +131,17 @@ def _count_allowed(
 def blind_ants(problem: Stepwise, seed: int, instance: int) -> Blind:
     """Send a fifth as many blind ants as `hardness` sends in all."""
     problem = problem.instance(seed, instance)
-    ants, allowed = Ants(problem, 2 * pilot_iterations(problem), _key(seed, instance, 1)), np.zeros(problem.intervals)
+    ants = Ants(problem, 2 * pilot_iterations(problem), _key(seed, instance, _BLIND_ANTS))
     try:
         schedules = ants.construct_blindly()[:ANTS]
     except NoFeasibleSchedule:
         return Blind(math.nan, math.nan)
-    problem.compiler.loop(_count_allowed)(schedules, problem.initial_state, problem.data, problem.space.counts, allowed)
-    branching = np.exp(np.log(allowed / len(schedules)).mean()) if len(schedules) else math.nan
-    return Blind(float(ants.trails.backtracks.mean()), float(branching))
+    backtracks = float(ants.trails.backtracks.mean())
+    if not len(schedules):
+        return Blind(backtracks, math.nan)
+
+    allowed = np.zeros(problem.intervals)
+    loop = problem.compiler.loop(_count_allowed)
+    loop(schedules, problem.initial_state, problem.data, problem.space.counts, allowed)
+    mean_log = np.log(allowed / len(schedules)).mean()
+    return Blind(backtracks, float(np.exp(mean_log)))

@@ -16,6 +16,7 @@ from landscape.support.jit import kernel
 
 @kernel
 def _totals(schedules: np.ndarray, table: np.ndarray, slots: int) -> np.ndarray:
+    """The chosen entries (schedule, slot). Entries that lie `slots` intervals apart are added up."""
     totals = np.zeros((len(schedules), slots))
     for row in range(len(schedules)):
         for first in range(0, len(table), slots):
@@ -26,12 +27,18 @@ def _totals(schedules: np.ndarray, table: np.ndarray, slots: int) -> np.ndarray:
 
 @kernel
 def _evaluate(schedules: np.ndarray, table: np.ndarray, target: np.ndarray, values: np.ndarray) -> None:
+    """Fill `values` with the distance of each schedule's entries to the target or, if that is empty, their sum."""
     totals = _totals(schedules, table, target.size or len(table))
     for row in range(len(schedules)):
         value = 0.0
-        for slot in range(totals.shape[1]):
-            value += (totals[row, slot] - target[slot]) ** 2 if target.size else totals[row, slot]
-        values[row] = math.sqrt(value) if target.size else value
+        if target.size:
+            for slot in range(target.size):
+                value += (totals[row, slot] - target[slot]) ** 2
+            value = math.sqrt(value)
+        else:
+            for slot in range(len(table)):
+                value += totals[row, slot]
+        values[row] = value
 
 
 class Objective:
@@ -59,19 +66,23 @@ class Objective:
     units = "1"
 
     def __init__(self, table: ArrayLike, target: ArrayLike | None = None, *, maximize: bool = False) -> None:
-        self.table, self.maximize = read_only(finite_array("table", table), float), bool(maximize)
+        self.table = read_only(finite_array("table", table), float)
+        self.maximize = bool(maximize)
         self.target = read_only(() if target is None else finite_array("target", target), float)
         if self.table.ndim != 2:
             raise ValueError(f"table must have the shape (intervals, levels), got {self.table.shape}")
-        if target is not None and (self.target.ndim != 1 or not self.target.size or len(self.table) % self.target.size):
+        if target is None:
+            return
+        if self.target.ndim != 1 or not self.target.size or len(self.table) % self.target.size:
             raise ValueError(f"a target of shape {self.target.shape} does not fit {len(self.table)} intervals")
-        if target is not None and maximize:
+        if maximize:
             raise ValueError("the distance to a target can only be minimised")
 
     def __call__(self, schedule: ArrayLike) -> np.ndarray:
         """The value of a schedule, or of a batch (..., intervals)."""
         schedules = Grid(*self.table.shape).check(schedule, "schedule")
-        return self.evaluate(schedules.reshape(-1, len(self.table))).reshape(schedules.shape[:-1])[()]
+        values = self.evaluate(schedules.reshape(-1, len(self.table)))
+        return values.reshape(schedules.shape[:-1])[()]
 
     def evaluate(self, schedules: np.ndarray) -> np.ndarray:
         """Values of checked int16 schedules (count, intervals)."""
@@ -84,14 +95,17 @@ class Objective:
         if not self.target.size:
             raise ValueError("only an objective with a target has a mean absolute error")
         schedules = Grid(*self.table.shape).check(schedule, "schedule").reshape(1, len(self.table))
-        return float(np.abs(_totals(schedules, self.table, self.target.size) - self.target).mean())
+        errors = _totals(schedules, self.table, self.target.size) - self.target
+        return float(np.abs(errors).mean())
 
     def level_costs(self) -> np.ndarray:
         """What each choice adds to the cost, lower being better. Units that share a target share it by their size."""
         if not self.target.size:
             return -self.table if self.maximize else self.table
-        sizes = np.ptp(self.table, axis=1).reshape(-1, self.target.size) + np.finfo(float).tiny
-        return (self.table - (sizes / sizes.sum(axis=0) * self.target).reshape(-1, 1)) ** 2
+        ranges = np.ptp(self.table, axis=1) + np.finfo(float).tiny
+        sizes = ranges.reshape(-1, self.target.size)  # (unit, interval)
+        own_targets = sizes / sizes.sum(axis=0) * self.target
+        return (self.table - own_targets.reshape(-1, 1)) ** 2
 
 
 ScheduleFunction = Callable[[np.ndarray], float]
@@ -107,38 +121,56 @@ class HasObjective(Protocol):
 
 def given_or_own(objective: Given | None, problem: Stepwise) -> Given | Objective | ScheduleFunction | None:
     """The given objective, or else the problem's own, if it has one."""
-    return problem.objective if objective is None and isinstance(problem, HasObjective) else objective
+    if objective is None and isinstance(problem, HasObjective):
+        return problem.objective
+    return objective
 
 
-class Scorer:
-    """Evaluates an objective, and maps values to costs that do not depend on its unit.
+class ScaledObjective:
+    """An objective of either kind, with a scale that maps its values to costs that do not depend on its unit.
 
     For a table, cost 0 is the best value conceivable and 1 a typical worst. For a function, the first two different
     values set the scale.
     """
 
+    evaluate: Callable[[np.ndarray], np.ndarray]  # the values of checked schedules (count, intervals)
+
     def __init__(self, problem: Stepwise, objective: object) -> None:
         objective = given_or_own(objective, problem)
-        self.tabular = objective if isinstance(objective, Objective) else None
         self.sign = -1.0 if getattr(objective, "maximize", False) else 1.0
-        self.floor, self.span = 0.0, 0.0
-        if self.tabular is None:
-            if not callable(objective):
-                raise ValueError(f"the objective must be an Objective or a function of a schedule, got {objective!r}")
+        self.tabular = objective if isinstance(objective, Objective) else None
+        self._floor = math.nan  # the signed value of cost 0
+        self._span = 0.0  # from there to cost 1
+        if self.tabular is not None:
+            self._scale_by_table(self.tabular, problem)
+            self.evaluate = self.tabular.evaluate
+        elif callable(objective):
             self.evaluate = Problem(objective, problem.space, batched=False).evaluate
-            self.floor = math.nan
-            return
-        table, target = self.tabular.table, self.tabular.target
-        if table.shape != (shape := (problem.intervals, int(problem.space.counts.max()))):
+        else:
+            raise ValueError(f"the objective must be an Objective or a function of a schedule, got {objective!r}")
+
+    def _scale_by_table(self, objective: Objective, problem: Stepwise) -> None:
+        table = objective.table
+        shape = (problem.intervals, int(problem.space.counts.max()))
+        if table.shape != shape:
             raise ValueError(f"the objective is for {table.shape} intervals and levels, but the problem has {shape}")
-        self.evaluate = self.tabular.evaluate  # type: ignore[assignment]
-        self.span = float(np.ptp(table, axis=1).sum()) / math.sqrt(len(table) if target.size else 1) or 1.0
-        self.floor = 0.0 if target.size else float((self.sign * table).min(axis=1).sum())
+        span = float(np.ptp(table, axis=1).sum())
+        if objective.target.size:
+            span /= math.sqrt(len(table))
+            self._floor = 0.0
+        else:
+            self._floor = float((self.sign * table).min(axis=1).sum())
+        self._span = span or 1.0
 
     def costs(self, values: np.ndarray) -> np.ndarray:
-        """Rounded, so that a change of unit cannot break a tie."""
+        """The costs of values, lower being better. They are rounded, so that a change of unit cannot break a tie."""
         signed = values if self.sign > 0 else -values
-        if not self.span:
-            self.floor = signed[0] if math.isnan(self.floor) else self.floor
-            self.span = float(np.abs(signed - self.floor).max())
-        return np.rint((signed - self.floor) * (1e10 / (self.span or 1.0))) * 1e-10
+        if not self._span:
+            if math.isnan(self._floor):
+                self._floor = signed[0]
+            self._span = float(np.abs(signed - self._floor).max())
+        scale = 1e10 / (self._span or 1.0)
+        return np.rint((signed - self._floor) * scale) * 1e-10
+
+
+Scorer = ScaledObjective

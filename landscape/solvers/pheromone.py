@@ -33,28 +33,39 @@ def _update(
     old: float,
     common: float,
 ) -> int:
-    fullest, left_of_common = 0, old * (1 - rho)
+    """Evaporate and deposit, as the common level goes from `old` to `common`. Returns the most slots in use."""
     counts, befores, levels, taus, weights = edges
+    left_of_common = old * (1 - rho)
+    fullest = 0
     for interval in range(counts.size):
         count = counts[interval]
         for slot in range(count):
             taus[interval, slot] *= 1 - rho
+
         for ant in range(deposits.size):
-            before, level, slot = schedules[ant, interval - 1] if interval else 0, schedules[ant, interval], 0
+            before = schedules[ant, interval - 1] if interval else 0
+            level = schedules[ant, interval]
+            slot = 0
             while slot < count and (befores[interval, slot] != before or levels[interval, slot] != level):
                 slot += 1
-            if slot == count:
-                befores[interval, slot], levels[interval, slot], taus[interval, slot] = before, level, left_of_common
+            if slot == count:  # the edge was not stored
+                befores[interval, slot] = before
+                levels[interval, slot] = level
+                taus[interval, slot] = left_of_common
                 count += 1
             taus[interval, slot] += rho * deposits[ant]
+
         kept = 0
         for slot in range(count):
             tau = taus[interval, slot]
             if tau > common:
-                befores[interval, kept], levels[interval, kept] = befores[interval, slot], levels[interval, slot]
-                taus[interval, kept], weights[interval, kept] = tau, (tau / common) ** alpha
+                befores[interval, kept] = befores[interval, slot]
+                levels[interval, kept] = levels[interval, slot]
+                taus[interval, kept] = tau
+                weights[interval, kept] = (tau / common) ** alpha
                 kept += 1
-        counts[interval], fullest = kept, max(fullest, kept)
+        counts[interval] = kept
+        fullest = max(fullest, kept)
     return fullest
 
 
@@ -62,13 +73,25 @@ class Pheromone:
     """Edges that are not stored hold `common`. The first interval's edges start from level 0."""
 
     def __init__(self, intervals: int, common: float, rho: float = 0.0, alpha: float = 0.0) -> None:
-        self.common, self.rho, self.alpha, self._fullest = common, rho, alpha, 0
-        slots = (np.zeros((intervals, _FIRST_CAPACITY), dtype) for dtype in (np.int16, np.int16, float, float))
-        self.edges = Edges(np.zeros(intervals, np.int64), *slots)
+        self.common = common
+        self.rho = rho
+        self.alpha = alpha
+        shape = (intervals, _FIRST_CAPACITY)
+        self.edges = Edges(
+            count=np.zeros(intervals, np.int64),
+            before=np.zeros(shape, np.int16),
+            level=np.zeros(shape, np.int16),
+            tau=np.zeros(shape),
+            weight=np.zeros(shape),
+        )
+        self._fullest = 0
 
     def update(self, schedules: np.ndarray, deposits: np.ndarray, minimum: float) -> None:
         """Eq. 16: evaporate everywhere, deposit along each schedule, and keep every edge at `minimum` or above."""
-        if (needed := self._fullest + deposits.size) > self.edges.tau.shape[1]:
-            self.edges = Edges(self.edges.count, *(np.pad(slots, ((0, 0), (0, needed))) for slots in self.edges[1:]))
-        old, self.common = self.common, max(minimum, self.common * (1 - self.rho))
+        needed_slots = self._fullest + deposits.size
+        if needed_slots > self.edges.tau.shape[1]:
+            widened = [np.pad(slots, ((0, 0), (0, needed_slots))) for slots in self.edges[1:]]
+            self.edges = Edges(self.edges.count, *widened)
+        old = self.common
+        self.common = max(minimum, old * (1 - self.rho))
         self._fullest = _update(tuple(self.edges), schedules, deposits, self.rho, self.alpha, old, self.common)

@@ -21,7 +21,8 @@ def _by_objective(_problem: Stepwise, objective: object) -> np.ndarray:
         )
     costs = objective.level_costs()
     extra = costs - costs.min(axis=1, keepdims=True)
-    return 1 / (1 + 9 * np.round(extra / (extra.max() or 1.0), 9))
+    relative_extra = np.round(extra / (extra.max() or 1.0), 9)  # rounded, so that the unit cannot matter
+    return 1 / (1 + 9 * relative_extra)
 
 
 RULES = {
@@ -34,8 +35,10 @@ RULES = {
 def priority_weights(priority: Priority, problem: Stepwise, objective: object, beta: float) -> np.ndarray:
     """ν to the power β, from a rule's name, a function (problem, objective) that gives a table, or a table."""
     rule = RULES[one_of("priority", priority, RULES)] if isinstance(priority, str) else priority
-    table = finite_array("priority", rule(problem, objective) if callable(rule) else rule)
+    given = rule(problem, objective) if callable(rule) else rule
+    table = finite_array("priority", given)
     shape = (problem.intervals, int(problem.space.counts.max()))
     if table.shape not in (shape, shape[1:], ()) or (table <= 0).any():
         raise ValueError(f"priority must be positive, of shape {shape} or {shape[1:]}; got shape {table.shape}")
-    return np.maximum(np.broadcast_to(table / table.max(), shape) ** beta, 1e-100, order="C")
+    relative = np.broadcast_to(table / table.max(), shape)
+    return np.maximum(relative**beta, 1e-100, order="C")  # a weight of 0 would rule a level out

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
+from landscape.problems.overrides import overrides
 from landscape.problems.stepwise import Stepwise
 
 
@@ -65,10 +66,17 @@ class Run:
 def verified(run: Run, promises_feasible: bool = True) -> Run:
     """The run, once its schedule has been stepped through alone and in plain Python."""
     explanation = run.problem.explain(run.schedule)
-    if explanation.feasible != run.feasible or (promises_feasible and not explanation.feasible):
+    calls_agree = explanation.feasible == run.feasible
+    if not calls_agree and overrides(run.problem, "evaluate"):
         raise ValueError(
-            f"the solver's schedule is not what it seemed (alone: {explanation}); the step must depend on its "
-            "arguments only, and give the same in Python as compiled"
+            f"{type(run.problem).__name__} overrides evaluate, which gives {run.problem(run.schedule):g} for a "
+            f"schedule that by its step is: {explanation}. Solvers follow the step, so evaluate must give 1 exactly "
+            "for the schedules that pass it; put every constraint into the step, and pass other values as value="
+        )
+    if not calls_agree or (promises_feasible and not explanation.feasible):
+        raise ValueError(
+            f"the solver's schedule is not what it seemed (alone: {explanation}); the step, or a simulator's advance, "
+            "must depend on its arguments only, and a step must give the same in Python as compiled"
         )
     return run
 
@@ -100,24 +108,36 @@ class NoFeasibleSchedule(ValueError):
         self, message: str, proved: bool = False, prefix: ArrayLike = (), constraint: str | None = None
     ) -> None:
         super().__init__(message)
-        self.proved, self.prefix, self.constraint = proved, np.asarray(prefix, int), constraint
+        self.proved = proved
+        self.prefix = np.asarray(prefix, int)
+        self.constraint = constraint
 
 
-def dead_end(problem: Stepwise, prefix: np.ndarray, proved: bool, max_backtracks: int = 0) -> NoFeasibleSchedule:
-    """The error for a search whose deepest dead end came after `prefix`."""
+def _refusing_constraints(problem: Stepwise, prefix: np.ndarray) -> list[str]:
+    """The constraints that refuse the levels after a prefix, the one that refuses most first."""
     state = problem.initial_state.copy()
     for interval, level in enumerate(prefix.tolist()):
         problem.checked_step(state, interval, level)
-    levels = range(problem.space.counts[prefix.size])
-    refusals = Counter(problem.constraint_name(problem.checked_step(state.copy(), prefix.size, n)) for n in levels)
-    names = [str(name) for name, _ in refusals.most_common()]
-    verdict = (
-        "proved infeasible" if proved else f"the budget of {max_backtracks:,} backtracks ran out, so one may exist"
-    )
-    return NoFeasibleSchedule(
+    refusals: Counter[str] = Counter()
+    for level in range(problem.space.counts[prefix.size]):
+        violation = problem.checked_step(state.copy(), prefix.size, level)
+        refusals[str(problem.constraint_name(violation))] += 1
+    return [name for name, _ in refusals.most_common()]
+
+
+def dead_end(
+    problem: Stepwise, prefix: np.ndarray, proved: bool, max_backtracks: int = 0, out_of_time: bool = False
+) -> NoFeasibleSchedule:
+    """The error for a search whose deepest dead end came after `prefix`."""
+    if proved:
+        verdict = "proved infeasible"
+    elif out_of_time:
+        verdict = "the budget of seconds ran out, so one may exist"
+    else:
+        verdict = f"the budget of {max_backtracks:,} backtracks ran out, so one may exist"
+    names = _refusing_constraints(problem, prefix)
+    message = (
         f"no feasible schedule: {verdict}; the deepest prefix has {prefix.size} of {problem.intervals} intervals "
-        f"and is stopped by {' and '.join(names)}",
-        proved,
-        prefix,
-        names[0],
+        f"and is stopped by {' and '.join(names)}"
     )
+    return NoFeasibleSchedule(message, proved, prefix, names[0])

@@ -54,10 +54,10 @@ def _count_in_lanes(
 
         for interval in range(counts.size):
             top = counts[interval] - 1
-            shift = _LEVEL_BITS * (interval % _LEVELS_A_WORD)
+            shift = _LEVEL_BITS * (interval & 3)
             if shift == 0:
                 for lane in range(lanes):
-                    words[lane] = schedules[np.uint64(rows[lane]), interval // _LEVELS_A_WORD]
+                    words[lane] = schedules[np.uint64(rows[lane]), interval >> 2]
 
             settled_lanes = 0
             for lane in range(lanes):

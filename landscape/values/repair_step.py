@@ -11,11 +11,12 @@ def nth_nearest(own: int, attempt: int, top: int) -> int:
     For `own` 1 and `top` 4, the attempts 0 to 4 give 1, 0, 2, 3, 4.
     """
     reach = (attempt + 1) >> 1
-    if own < reach:
-        return attempt
+    level = own - reach if attempt & 1 else own + reach
     if top - own < reach:
-        return top - attempt
-    return own - reach if attempt & 1 else own + reach
+        level = top - attempt
+    if own < reach:
+        level = attempt
+    return level
 
 
 def repaired_step(instance: Stepwise, state: np.ndarray, interval: int, own: int) -> tuple[np.ndarray, int] | None:

@@ -8,7 +8,7 @@ from scipy import stats
 
 import landscape
 import models
-from landscape.solvers import NoFeasibleSchedule, Objective, ant_colony, cma_es
+from landscape.solvers import NoFeasibleSchedule, Objective, ant_colony
 from landscape.solvers.construction import Ants
 from landscape.solvers.pheromone import Pheromone
 from studies.reproduce import scenarios
@@ -100,7 +100,7 @@ def test_a_large_infeasible_instance_ends_with_its_deepest_prefix():
 def test_pheromone_is_what_learns(regime):
     def error_kw(**options):
         cube = landscape.analyze(
-            scenarios.plant(regime, levels=4), walks=0, solver="ant_colony", solver_options=options, workers=1
+            scenarios.plant(regime, levels=4), walks=0, solver="ant_colony", solver_options=options, runs=6, workers=1
         )
         return cube.mean_absolute_error.mean().item()
 
@@ -165,18 +165,6 @@ def test_the_strongest_colony_is_near_the_exact_optimum(goal):
     assert np.median(gaps) < 0.01
 
 
-def test_cma_es_solves_a_small_case_without_global_random_state():
-    plant = models.CHP(intervals=6, initial_temperature=60)
-    goal = models.LoadBalancing(plant, [0, 1.3, 4.7, 0, 1.3, 1.3])
-    before = repr(np.random.get_state())  # noqa: NPY002
-    run, again = (cma_es(plant, goal, evaluations=1500) for _ in range(2))
-    assert (run.schedule.tolist(), run.feasible) == ([0, 1, 2, 0, 1, 1], True)
-    np.testing.assert_array_equal(run.convergence, again.convergence)
-    assert repr(np.random.get_state()) == before  # noqa: NPY002
-    hopeless = models.CHP(intervals=6, heat_demand_kw=500)
-    assert not cma_es(hopeless, goal, evaluations=50).feasible
-
-
 def test_tuning_finds_that_pheromone_helps():
     cube = landscape.tune(
         models.CHP(intervals=32), {"alpha": (0, 1)}, trials=8, runs=3, solver_options={"iterations": 100}
@@ -227,8 +215,52 @@ def test_bad_input_names_its_cause(options, cause):
         ant_colony(plant, **{"objective": anything(plant), **options})
 
 
-def test_cma_es_leaves_the_global_generator_alone_on_long_schedules():
-    plant = models.CHP(300, levels=4, initial_temperature=60)
-    before = np.random.get_state()[1:3]  # noqa: NPY002
-    landscape.solvers.cma_es(plant, models.LoadBalancing(plant, 2.0), evaluations=150)
-    np.testing.assert_equal(np.random.get_state()[1:3], before)  # noqa: NPY002
+def test_a_pause_changes_nothing():
+    problem = subset_sum([9, 7, 7, 5, 5, 3, 3, 2], 21)
+    found = []
+    for pause in (1, 3, 10**9):
+        ants = Ants(problem, 20, np.uint64(5), max_backtracks=12)
+        ants._pause = pause
+        schedules = ants.construct_blindly()
+        found.append((schedules.tolist(), ants.trails.backtracks.tolist(), ants.trails.by_interval.tolist()))
+    assert found[0] == found[1] == found[2]
+    assert 0 < len(found[0][0]) < 20
+
+
+def odd_total_simulator():
+    def advance(total, interval, level):
+        total[0] += 2 * level
+        return interval == 59 and total[0] != 61
+
+    return landscape.Simulator(lambda rng: [0], advance, intervals=60, levels=2)
+
+
+@pytest.mark.parametrize("make", [lambda: subset_sum([2] * 60, 61), odd_total_simulator], ids=["compiled", "simulator"])
+def test_seconds_stop_an_ant_that_is_lost(make):
+    """No sum of twos is odd, which an ant only learns from about 10¹⁷ dead ends."""
+    problem = make()
+    with pytest.raises(NoFeasibleSchedule, match="seconds ran out") as caught:
+        ant_colony(problem, anything(problem), seconds=0.01, max_backtracks=10**15)
+    assert (caught.value.proved, caught.value.prefix.size) == (False, 59)
+
+
+def test_seconds_keep_the_ants_that_arrived_before_one_was_lost():
+    problem = subset_sum([1] + [2] * 59, 61)  # without the 1, an ant is lost
+    priority = np.array([[1, 9]] + [[1, 1]] * 59)
+    run = ant_colony(
+        problem, anything(problem), ants=500, gamma=0, priority=priority, seconds=0.2, max_backtracks=10**15
+    )
+    assert (run.stopped, run.feasible, run.gave_up) == ("seconds", True, 0)
+    assert 0 < run.evaluations < 500
+    assert run.backtracks[0, run.evaluations] > 0
+    assert not run.backtracks[0, run.evaluations + 1 :].any()
+
+
+def test_solvers_name_an_overridden_evaluate_that_disagrees_with_the_step():
+    class Stricter(models.CHP):
+        def evaluate(self, schedules):
+            return super().evaluate(schedules) / 2
+
+    plant = Stricter(intervals=6)
+    with pytest.raises(ValueError, match="Stricter overrides evaluate, which gives 0.5"):
+        ant_colony(plant, anything(plant), iterations=1)
