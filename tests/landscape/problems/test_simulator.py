@@ -9,6 +9,7 @@ import xarray as xr
 import landscape
 import models
 from landscape.solvers import ant_colony, exact
+from tests import reference
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*walks", "error:the simulator")
 PLANT = models.CHP(intervals=10, store_kg=400, min_on_minutes=30, min_off_minutes=30)
@@ -49,6 +50,13 @@ def reset_the_only_one(rng):
     return ONLY_ONE
 
 
+SAVED = {
+    "make": reset_the_only_one,
+    "save": lambda plant: vars(plant).copy(),
+    "restore": lambda plant, saved: vars(plant).update(saved),
+}
+
+
 def simulator(make=Plant, **options):
     given = {"intervals": 10, "levels": 3, "constraints": PLANT.constraints, "key": Plant.key}
     return landscape.Simulator(make, Plant.run, power_kw=[0, 1.3, 4.7], interval_minutes=15, **given | options)
@@ -56,8 +64,8 @@ def simulator(make=Plant, **options):
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"copy": copy.copy}, {"make": locked_plant}, {"make": reset_the_only_one, "copy": "replay"}],
-    ids=["deep copy", "own copy", "cannot be copied", "one object"],
+    [{}, {"copy": copy.copy}, {"make": locked_plant}, {"make": reset_the_only_one, "copy": "replay"}, SAVED],
+    ids=["deep copy", "own copy", "cannot be copied", "one object", "saved"],
 )
 def test_a_class_agrees_with_the_plant(options):
     ours, prices = simulator(**options), np.sin(np.arange(10))
@@ -109,6 +117,12 @@ def test_it_resumes_in_a_folder(tmp_path):
         ({"make": lambda rng: None}, "must return the simulator"),
         ({"key": lambda plant: "warm"}, "key must return numbers"),
         ({"copy": "deep"}, 'a function or "replay"'),
+        ({"save": vars}, "save and restore go together"),
+        (SAVED | {"copy": copy.copy}, "either copy, or save and restore"),
+        (SAVED | {"save": lambda plant: None}, r"save\(it\) must return the state"),
+        (SAVED | {"save": lambda plant: {"on": plant.on}}, "save must hold all that changes"),
+        ({"copy": lambda plant: None}, "must return the copy"),
+        ({"on_failure": "ignore"}, "unknown on_failure"),
         ({"levels": 4}, "power_kw needs the shape"),
     ],
 )
@@ -157,3 +171,99 @@ def test_a_key_that_becomes_nan_is_not_feasible():
 def test_faults_that_no_verdict_shows_get_a_warning(advance, doubt):
     with pytest.warns(UserWarning, match=doubt):
         landscape.sample(small(advance, copy=copy.copy), walks=1, steps=2)
+
+
+def test_states_are_the_key_also_past_a_violation():
+    schedules = np.random.default_rng(0).integers(3, size=(20, 6))
+    charge = small(wait_five_times, key=lambda store: {"charge": store.charge}).states(schedules)["charge"]
+    assert (charge[:, 0] == 2).all()
+    np.testing.assert_array_equal(charge[:, 1:], 2 + (schedules - 1).cumsum(axis=1))
+    with pytest.raises(ValueError, match="pass key="):
+        small(wait_five_times).states(schedules)
+
+
+def diverge_when_full(store, interval, level):
+    store.charge += level - 1
+    if store.charge > 4:
+        raise RuntimeError("the solver did not converge")
+    return store.charge < 0
+
+
+def test_a_failure_is_an_error_that_speaks_of_advance():
+    problem = small(diverge_when_full)
+    with pytest.raises(ValueError, match=r"^advance raised RuntimeError.* after the levels \[.*on_failure"):
+        landscape.feasible_share(problem)
+    with pytest.raises(ValueError, match=r"after the levels \[2, 1, 2, 2\]"):
+        problem([2, 1, 2, 2, 0, 0])
+    assert problem([1] * 6) == 1
+    for returned, cause in ((None, "^advance must return 0"), (2, "^advance returned 2")):
+        with pytest.raises(ValueError, match=cause):
+            small(lambda *_, returned=returned: returned, on_failure="infeasible")
+
+
+def test_a_failure_may_count_as_a_violation():
+    problem = small(diverge_when_full, on_failure="infeasible", key=lambda store: store.charge)
+    schedules = reference.all_schedules(6, 3)
+    charges = 2 + (schedules - 1).cumsum(axis=1)
+    feasible = ((charges >= 0) & (charges <= 4)).all(axis=1)
+    np.testing.assert_array_equal(problem(schedules) == 1, feasible)
+    assert round(10 ** landscape.state_graph(problem).log10_count) == feasible.sum()
+    assert str(problem.explain([2] * 6)) == "violates failure in interval 2"
+    assert str(problem.explain([0] * 6)) == "violates constraint in interval 2"
+    np.testing.assert_array_equal(problem.states([2, 2, 2, 0, 0, 0])["state_0"], [2, 3, 4] + [np.nan] * 4)
+
+
+@pytest.mark.parametrize(
+    ("advance", "doubt"),
+    [
+        (lambda store, interval, level: store.charge > 0, "True from advance means a violation"),
+        (lambda store, interval, level: store.chrage, "advance raised AttributeError"),
+    ],
+)
+def test_a_mistake_that_refuses_everything_gets_a_warning(advance, doubt):
+    with pytest.warns(UserWarning, match=doubt):
+        landscape.sample(small(advance, on_failure="infeasible"), walks=1, steps=2)
+
+
+OWN_GENERATOR = np.random.RandomState()
+
+
+@pytest.fixture
+def global_generators_restored():
+    states = np.random.get_state(), random.getstate()  # noqa: NPY002
+    yield
+    np.random.set_state(states[0])  # noqa: NPY002
+    random.setstate(states[1])
+
+
+@pytest.mark.parametrize("source", [np.random, random, OWN_GENERATOR], ids=["NumPy", "random", "of the module"])
+def test_rare_draws_from_a_generator_outside_the_object_are_replayed(source, global_generators_restored):
+    def make(rng):
+        source.seed(3)
+        return Store(rng)
+
+    def advance(store, interval, level):
+        store.charge += level - 1 - 0.5 * (source.random() < 0.1)
+        return store.charge < 0
+
+    source.seed(3)
+    losses = [0.5 * (source.random() < 0.1) for _ in range(6)]
+    problem = landscape.Simulator(make, advance, intervals=6, levels=3, key=lambda store: store.charge)
+    charges = 2 + (reference.all_schedules(6, 3) - 1 - losses).cumsum(axis=1)
+    assert round(10 ** landscape.state_graph(problem).log10_count) == (charges >= 0).all(axis=1).sum()
+
+
+def test_a_global_generator_that_make_does_not_seed_gets_a_warning(global_generators_restored):
+    with pytest.warns(UserWarning, match="global generator that make does not seed"):
+        landscape.sample(small(lambda store, interval, level: random.random() < 0), walks=1, steps=2)
+
+
+def test_a_saved_state_that_omits_what_no_verdict_has_shown_yet_is_replayed():
+    def advance(store, interval, level):
+        store.waited += 1
+        return store.waited > 10**4
+
+    problem = small(advance, save=lambda store: store.charge, restore=lambda store, saved: None)
+    with pytest.warns(UserWarning, match="copy or save must hold all that changes"):
+        assert not problem.compiled
+    assert (problem(np.zeros((2000, 6), int)) == 1).all()

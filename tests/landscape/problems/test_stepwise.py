@@ -118,34 +118,31 @@ def test_a_broken_step_is_named(step, cause):
 
 SCRIPT = """
 import numba.core.event, landscape
-LIMIT = {limit}
 def step(state, interval, level, data):
     state[0] += level * data.size
     return 1 if state[0] > LIMIT else 0
-with numba.core.event.install_recorder("numba:compile") as compiled:
-    problem = landscape.Stepwise(step, [0], intervals=8, levels=2, data=dict(size=1))
-    print(problem([1] * 8), len(compiled.buffer) > 0)
+for LIMIT in {limits}:
+    with numba.core.event.install_recorder("numba:compile") as compiled:
+        problem = landscape.Stepwise(step, [0], intervals=8, levels=2, data=dict(size=1))
+        print(problem([1] * 8), len(compiled.buffer) > 0)
 """
 
 
-def run_script(folder, limit, prefix="", **environment):
-    (folder / "script.py").write_text(prefix + SCRIPT.format(limit=limit))
+def run_script(folder, limits, prefix="", **environment):
+    (folder / "script.py").write_text(prefix + SCRIPT.format(limits=limits))
     environment = os.environ | {"NUMBA_CACHE_DIR": str(folder / "cache")} | environment
     return subprocess.check_output([sys.executable, "script.py"], cwd=folder, env=environment, text=True).split()
 
 
 def test_a_second_run_compiles_nothing_and_an_edited_step_is_not_stale(tmp_path):
-    assert [run_script(tmp_path, limit) for limit in (2, 2, 4)] == [
-        ["0.25", "True"],
-        ["0.25", "False"],
-        ["0.5", "True"],
-    ]
+    assert run_script(tmp_path, [2]) == ["0.25", "True"]
+    assert run_script(tmp_path, [2, 4]) == ["0.25", "False", "0.5", "True"]
 
 
 def test_runs_without_a_writable_cache_folder(tmp_path):
     refuse = "import numba.core.caching as c, os\nc._CacheLocator.ensure_cache_path = lambda self: os.mkdir('')\n"
     plant = "import models\nassert models.CHP().heat_demand_kw.size == 96\n"
-    assert run_script(tmp_path, 2, refuse + plant, XDG_CACHE_HOME=str(tmp_path / "script.py")) == ["0.25", "True"]
+    assert run_script(tmp_path, [2], refuse + plant, XDG_CACHE_HOME=str(tmp_path / "script.py")) == ["0.25", "True"]
     assert not (tmp_path / "cache").exists()
 
 
@@ -157,7 +154,8 @@ def test_globals_are_frozen_when_the_problem_is_made():
     )
     for scope["LIMIT"] in (3, 6):
         problems.append(make(scope["step"]))
-    assert [problem([0] * 12) for problem in problems] == [3 / 12, 6 / 12]
+    assert [problem.explain([0] * 12).feasible_intervals for problem in problems] == [3, 6]
+    assert problems[0]([0] * 12) == 3 / 12
 
 
 def test_a_module_that_changes_between_two_loops_poisons_no_cache():
@@ -166,19 +164,22 @@ def test_a_module_that_changes_between_two_loops_poisons_no_cache():
     package.config.LIMIT = 100
 
     def step(state, interval, level):
+        state[0] = package.config.LIMIT
         return int(interval >= package.config.LIMIT)
 
     problem = make(step)
     assert problem([0] * 12) == 1
     package.config.LIMIT = 6
-    assert (landscape.sample(problem, walks=1, steps=2) == 0.5).all()
+    assert problem.states([0] * 12)["state_0"][-1] == 6
     package.config.LIMIT = 100
-    assert (landscape.sample(make(step), walks=1, steps=2) == 1).all()
+    assert make(step).states([0] * 12)["state_0"][-1] == 100
 
 
 def test_default_arguments_are_not_data():
-    assert make(lambda state, interval, level, limit=3: int(interval >= limit))([0] * 12) == 3 / 12
-    assert make(lambda state, interval, level, data, less=4: int(interval >= data.limit - less))([0] * 12) == 6 / 12
+    without_data = make(lambda state, interval, level, limit=3: int(interval >= limit))
+    with_data = make(lambda state, interval, level, data, less=4: int(interval >= data.limit - less))
+    assert without_data([0] * 12) == 3 / 12
+    assert with_data.explain([0] * 12).feasible_intervals == 6
 
 
 def test_mistakes_that_would_pass_every_schedule_are_errors():
@@ -224,3 +225,12 @@ def test_states_refuse_a_step_that_leaves_an_array_past_a_violation():
 
     with pytest.raises(ValueError, match="past a violation.*IndexError"):
         make(look_up, data={"sizes": np.ones(11)}).states([0] * 12)
+
+
+def test_a_global_named_like_a_field_of_data_is_not_compiled_in():
+    digests = set()
+    for limit in (1, 2):
+        scope = {"limit": limit}
+        exec("def step(state, interval, level, data): return int(interval >= data.limit)", scope)
+        digests.add(make(scope["step"]).compiler.digest)
+    assert len(digests) == 1
