@@ -27,7 +27,11 @@ def examples(tmp_path, monkeypatch):
     plt.close("all")
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if BLOCK.search(page.read_text())], ids=lambda page: page.name)
+def has_examples(page):
+    return page.name != "real-simulators.md" and BLOCK.search(page.read_text())  # test_real_simulators.py runs those
+
+
+@pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=lambda page: page.name)
 def test_examples_run(page, examples):
     scope = {"__name__": "example"}
     for kind, code in BLOCK.findall(page.read_text()):

@@ -127,7 +127,7 @@ def real_physics(section: Section) -> None:
     runs = section.pick(2, 10, 25)
     evaluations = section.pick(200, 20_000)
     ants = colony_runs(section, "physics_ants", grid, runs, fixed={"levels": 5})
-    rival = rivals.cma_runs(section, "physics", grid, evaluations, fixed={"levels": 5}, runs=runs)
+    rival = rivals.cma_runs(section, "physics", grid, {"evaluations": evaluations}, fixed={"levels": 5}, runs=runs)
     evidence.append(Evidence(claims.ants_beat_cma, [ants, rival]))
 
     verdicts = judge_plants(evidence, plant).drop(columns=list(plant))

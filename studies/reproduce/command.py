@@ -10,7 +10,7 @@ from studies.commands.inputs.study import STUDY_NAME, Study, read_study, write_s
 from studies.commands.outputs.files import refuse_to_overwrite
 from studies.commands.outputs.tables import write_csv
 from studies.commands.outputs.terminal import print_table
-from studies.reproduce import claims_map, colony, feasible, guidance, landscapes, link, rivals
+from studies.reproduce import claims_map, colony, feasible, guidance, landscapes, link, rivals, suite
 from studies.reproduce.report import claims_table, write_report
 from studies.reproduce.section import SIZES, Section
 
@@ -27,6 +27,7 @@ _IN_ORDER: list[Callable[[Section], None]] = [
     colony.table1,
     colony.table2,
     rivals.fig6,
+    rivals.decoder,
     rivals.many_levels,
     colony.fig7,
     colony.fig8,
@@ -37,16 +38,18 @@ _IN_ORDER: list[Callable[[Section], None]] = [
     link.link,
     link.hardness,
     guidance.guidance,
+    suite.suite,
 ]
 STUDIES = {study.__name__: study for study in _IN_ORDER}
+_USUAL = [name for name in STUDIES if name != "suite"]  # it needs pymoo, so it runs only when named
 # The paper's other names for parts of a study.
 _PARTS = {f"fig{number}{part}": f"fig{number}" for number in (1, 2, 6, 8, 9) for part in "ab"}
 _PARTS["table3"] = "fig6"
 
 
 def _named(study: Study) -> set[str]:
-    """The studies that a study file or the command asks for; all, if it names none."""
-    names = study.get("studies") or STUDIES
+    """The studies that a study file or the command asks for; the usual ones, if it names none."""
+    names = study.get("studies") or _USUAL
     return {one_of("study", _PARTS.get(name, name), STUDIES) for name in names}
 
 

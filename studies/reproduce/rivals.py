@@ -11,6 +11,7 @@ from landscape import plots
 from studies.reproduce import claims, paper, scenarios
 from studies.reproduce.colony import TARGET_NOTE, colony_runs, spread
 from studies.reproduce.section import REGIMES, Section
+from studies.reproduce.verdicts import with_interval
 
 ANT_RANGES = {"alpha": (0, 2), "beta": (0, 2), "gamma": (0, 1), "kappa": (0, 1), "rho": (0, 1), "mu": (0.01, 1)}
 CMA_RANGES = {"prefix_weight": (0.01, 10), "range_weight": (0.1, 30), "sigma": (0.05, 0.6), "population_factor": (1, 6)}
@@ -43,8 +44,10 @@ def _cma_options(section: Section, regime: str) -> dict[str, float]:
     return {name: best[name].item() for name in CMA_RANGES}
 
 
-def cma_runs(section: Section, name: str, grid: Mapping[str, Any], evaluations: int, **settings: Any) -> xr.Dataset:
-    """CMA-ES in the regimes of the grid, or else in both, each with its own tuned options."""
+def cma_runs(
+    section: Section, name: str, grid: Mapping[str, Any], options: Mapping[str, Any], **settings: Any
+) -> xr.Dataset:
+    """CMA-ES in the regimes of the grid, or else in both. Each regime's tuned options are added to `options`."""
     others = {parameter: values for parameter, values in grid.items() if parameter != "regime"}
     cubes = []
     for regime in grid.get("regime", REGIMES):
@@ -55,7 +58,7 @@ def cma_runs(section: Section, name: str, grid: Mapping[str, Any], evaluations: 
             {"regime": [regime], **others},
             walks=0,
             solver="cma_es",
-            solver_options={"evaluations": evaluations, **_cma_options(section, regime)},
+            solver_options={**options, **_cma_options(section, regime)},
             **settings,
         )
         cubes.append(cube.drop_dims("iteration"))  # its length differs with the tuned population
@@ -99,7 +102,7 @@ def _race(section: Section, name: str, papers_budget: int, evaluations: int, run
     fixed = {"levels": 5}
     iterations = evaluations // 10  # of ten ants
     ants = colony_runs(section, f"{name}_ants", grid, runs, fixed=fixed, solver_options={"iterations": iterations})
-    rival = cma_runs(section, name, grid, evaluations, fixed=fixed, runs=ants.sizes["run"])
+    rival = cma_runs(section, name, grid, {"evaluations": evaluations}, fixed=fixed, runs=ants.sizes["run"])
     return {"ant colony": ants, "CMA-ES": rival}
 
 
@@ -130,7 +133,7 @@ def _table3_rows(rival: xr.Dataset, papers_budget: int, evaluations: int) -> lis
     return rows
 
 
-def small_race(section: Section) -> dict[str, xr.Dataset]:
+def _small_race(section: Section) -> dict[str, xr.Dataset]:
     """The runs of Fig. 6a, by solver."""
     return _race(section, "fig6a", 20_000, section.pick(200, 20_000), runs=25)
 
@@ -143,7 +146,7 @@ def fig6(section: Section) -> None:
     )
     section.smaller("the larger budget is 60,000 evaluations on 3 instances, not 10⁶ on 25")
     small_budget = section.pick(200, 20_000)
-    small = small_race(section)
+    small = _small_race(section)
     _draw_race(section, "fig6a", small_budget, small)
     section.judge(claims.ants_beat_cma, small["ant colony"], small["CMA-ES"])
 
@@ -157,12 +160,46 @@ def fig6(section: Section) -> None:
     section.table("table3", caption, pd.DataFrame(rows))
 
 
+def decoder(section: Section) -> None:
+    """CMA-ES through the decoder, against the ants"""
+    runs = section.pick(2, 10, 25)
+    cubes = {solver: cube.isel(run=slice(runs)) for solver, cube in _small_race(section).items()}
+    lengths = section.pick([16], list(paper.TABLE_3[20_000]))
+    options = {"evaluations": section.pick(200, 20_000), "decoder": True}
+    decoded = cma_runs(section, "decoder", {"intervals": lengths}, options, fixed={"levels": 5}, runs=runs)
+    section.notes.append(
+        "The instances and the budget are those of Fig. 6a. The decoder replaces each candidate by a nearest feasible "
+        "schedule, so CMA-ES needs no penalty; it keeps the options that were tuned without a decoder. Decoding is "
+        "not counted as evaluations, but it needs the state graph, on which solvers.exact would prove the optimum."
+    )
+    section.smaller("10 instances for each length, not 25")
+
+    error_rows = []
+    win_rows = []
+    for regime in REGIMES:
+        own = decoded.sel(regime=regime)
+        others = {solver: cube.sel(regime=regime, intervals=lengths) for solver, cube in cubes.items()}
+        contenders = others | {"CMA-ES, decoder": own}
+        for length in lengths:
+            errors = {
+                name: spread(cube["mean_absolute_error"].sel(intervals=length)) for name, cube in contenders.items()
+            }
+            error_rows.append({"regime": regime, "d": length, **errors})
+        wins = {f"against {name}": with_interval(*claims.wins_minus_losses(own, cube)) for name, cube in others.items()}
+        win_rows.append({"regime": regime, **wins})
+    section.table("decoder", "Mean absolute error in kW ± standard deviation.", pd.DataFrame(error_rows))
+    caption = "Share of instances that the decoder wins minus the share that it loses, with its 95% interval."
+    section.table("decoder_wins", caption, pd.DataFrame(win_rows))
+
+
 def many_levels(section: Section) -> None:
     """CMA-ES with 100 and 1000 levels, at d = 48"""
     section.smaller("60,000 evaluations on 3 instances, not 10⁶ on 20")
     grid = {"levels": list(paper.MANY_LEVELS)}
     evaluations = section.pick(200, 60_000, 10**6)
-    cube = cma_runs(section, "many_levels", grid, evaluations, fixed={"intervals": 48}, runs=section.pick(2, 3, 20))
+    cube = cma_runs(
+        section, "many_levels", grid, {"evaluations": evaluations}, fixed={"intervals": 48}, runs=section.pick(2, 3, 20)
+    )
     rows = []
     for levels, (error, share) in paper.MANY_LEVELS.items():
         rows.append((levels, "paper (error in its own unit)", error, share))

@@ -23,6 +23,7 @@ from studies.reproduce.verdicts import Finding
 SIZES = ("quick", "default", "full")
 REGIMES = list(scenarios.REGIMES)
 Size = TypeVar("Size")
+Stored = TypeVar("Stored")
 
 
 @dataclass
@@ -59,9 +60,7 @@ class Section:
         if self.size == "default":
             self.announce(f"Smaller than the paper: {what}. --full runs the paper's size.")
 
-    def stored(
-        self, name: str, function: Callable[..., xr.Dataset], *arguments: object, **settings: object
-    ) -> xr.Dataset:
+    def stored(self, name: str, function: Callable[..., Stored], *arguments: object, **settings: object) -> Stored:
         """Call `sweep` or one of its kin with a folder of its own, so that it resumes."""
         placement = {
             "out": self.placement.out / "cubes" / name,
@@ -70,9 +69,9 @@ class Section:
         }
         settings.setdefault("seed", self.seed)
         with progress_bar(name) as progress, warnings.catch_warnings(record=True) as caught:
-            cube = function(*arguments, **settings, **placement, progress=progress)
+            result = function(*arguments, **settings, **placement, progress=progress)
         self.warnings += [f"{name}: {warning.message}" for warning in caught]
-        return cube
+        return result
 
     def sweep(
         self, name: str, grid: Mapping[str, object], factory: object = scenarios.plant, **settings: object

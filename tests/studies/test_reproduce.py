@@ -15,7 +15,7 @@ def test_every_study_reaches_the_self_contained_report(command):
     page = Path("a/report.html").read_text()
     assert re.findall(r'<h2 id="(\w+)"', page) == list(STUDIES)
     assert (
-        page.count("data:image/png") == len(list(Path("a").glob("*.png"))) == len(list(Path("a").glob("*.pdf"))) == 17
+        page.count("data:image/png") == len(list(Path("a").glob("*.png"))) == len(list(Path("a").glob("*.pdf"))) == 20
     )
     assert not re.search(r'(src|href)="(?!data:|#)', page)
     assert pd.read_csv("a/claims.csv").groupby("regime").size().tolist() == [12, 12]
