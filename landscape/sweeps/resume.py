@@ -85,8 +85,8 @@ class SweepFolder:
         """The results that can be reused. Without `overwrite`, a folder that holds other results is refused."""
         if not overwrite:
             self.store.refuse_other_results()
-        stored = self._read(skipped=self.store.keys_in_cube() if overwrite else set())
-        changed = self._first_changed(stored, workers, show_progress=progress is None)
+        stored = self.read(skipped=self.store.keys_in_cube() if overwrite else set())
+        changed = self.first_changed(stored, workers, show_progress=progress is None)
         if changed and not overwrite and not self.store.other_release:
             raise FileExistsError(
                 f"{self.store.folder} holds results that this sweep would not reproduce: the cell {changed.name} now "
@@ -107,7 +107,8 @@ class SweepFolder:
                 trial_digest = _trial_digest(cell)
         self.store.write(self.keys[cell.place], StoredCell(columns, piece_digests, trial_digest))
 
-    def _read(self, skipped: set[str]) -> Stored:
+    def read(self, skipped: set[str]) -> Stored:
+        """The cells that the folder holds, except for those with the `skipped` keys."""
         stored = {}
         for place, key in self.keys.items():
             cell = None if key in skipped else self.store.read(key)
@@ -115,7 +116,7 @@ class SweepFolder:
                 stored[place] = cell
         return stored
 
-    def _first_changed(self, stored: Stored, workers: int, show_progress: bool) -> Cell | None:
+    def first_changed(self, stored: Stored, workers: int, show_progress: bool) -> Cell | None:
         """A cell that is shown to come out differently now, if there is one."""
         suspects = []
         with random_state_kept([]):

@@ -17,12 +17,19 @@ README_GRID = {"intervals": [8, 16, 32, 64, 96, 192], "levels": [3, 5, 10, 30]}
 def python(*arguments: str, **environment: str) -> str:
     """Run a new interpreter that ignores modules in the working folder, and give its output."""
     command = [sys.executable, "-P", *arguments]
-    return subprocess.run(command, check=True, capture_output=True, text=True, env=os.environ | environment).stdout
+    finished = subprocess.run(command, check=True, capture_output=True, text=True, env=os.environ | environment)
+    return finished.stdout
+
+
+def _as_long(work: str, seconds: float, against: str, its_seconds: float) -> Row:
+    return Row(work, seconds, against, its_seconds, f"{seconds / its_seconds:.2g}× as long")
 
 
 def rows() -> Iterator[Row]:
     """The README's sweep on a second and on a first run, and the help."""
-    flags = [f"--{name}={','.join(map(str, values))}" for name, values in README_GRID.items()]
+    flags = []
+    for name, values in README_GRID.items():
+        flags += [f"--{name}", ",".join(map(str, values))]
     with tempfile.TemporaryDirectory() as parent:
 
         def whole_process(**environment: str) -> Path:
@@ -32,15 +39,14 @@ def rows() -> Iterator[Row]:
 
         ours, theirs, out, cube = race(whole_process, lambda: landscape.sweep(models.CHP, README_GRID), rounds=3)
         agree("the command", landscape.load(out)["entropy"], cube["entropy"], 0)
-        work = "the README's sweep, whole process"
-        yield Row(work, ours, "its computing", theirs, f"{ours / theirs:.2g}× as long")
+        yield _as_long("the README's sweep, whole process", ours, "its computing", theirs)
 
         def first_run() -> Path:
             return whole_process(NUMBA_CACHE_DIR=tempfile.mkdtemp(dir=parent))
 
         second, first, _, out = race(whole_process, first_run, rounds=2)
         agree("the first run", landscape.load(out)["entropy"], cube["entropy"], 0)
-        yield Row("the same, nothing compiled yet", first, "a second run", second, f"{first / second:.2g}× as long")
+        yield _as_long("the same, nothing compiled yet", first, "a second run", second)
 
     ours, theirs, *_ = race(lambda: python("-m", "studies", "--help"), lambda: python("-c", "import numpy"), rounds=10)
-    yield Row("landscape --help", ours, "import numpy", theirs, f"{ours / theirs:.2g}× as long")
+    yield _as_long("landscape --help", ours, "import numpy", theirs)
