@@ -64,7 +64,7 @@ class Settings(WalkSettings):
         if _is_asked_for(self.feasible_share):
             measures.append(self._share_measure(problem))
         if _is_asked_for(self.optima_network):
-            measures.append(NetworkMeasure(problem, self.seed, self.optima_network, self.neighbour))
+            measures.append(NetworkMeasure(problem, self.seed, self.optima_network, self.neighbour, self.value))
         if not measures:
             raise ValueError("walks must be at least 1 unless there is a solver, a share or a network to measure")
         return measures

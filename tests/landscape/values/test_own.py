@@ -58,9 +58,9 @@ def test_the_grid_does_not_depend_on_the_chunks():
 
     how = {"value": mostly_a_share, "starts": [[0] * 24, [2] * 24], "walks": 2, "steps": 3, "workers": 1}
     plant = models.CHP(intervals=24)
-    xr.testing.assert_equal(
-        landscape.analyze(plant, chunk_size=1, **how), landscape.analyze(plant, chunk_size=2, **how)
-    )
+    apart = landscape.analyze(plant, chunk_size=1, **how)
+    xr.testing.assert_equal(apart, landscape.analyze(plant, chunk_size=2, **how))
+    assert apart.epsilon.max() > 1  # the second walk's values are no shares
 
 
 def test_each_walk_gives_the_function_its_own_instance_and_a_copy_of_its_points():
