@@ -2,7 +2,7 @@
 
 import re
 
-_HEADER = re.compile(r"%\s*(f|function) evaluations? \|")
+_HEADER = re.compile(r"%\s*(f|function)\s+evaluations?\s+\|")
 
 
 def with_plain_headers(lines: list[str]) -> list[str]:
@@ -18,8 +18,8 @@ def with_plain_headers(lines: list[str]) -> list[str]:
 
 def _plain_header(line: str, width: int) -> str:
     """COCO writes "x1 | x2..." however many coordinates follow, and each run's optimum in brackets."""
-    without_optimum = re.sub(r" ?\(.*?\)", "", line)
-    names = [name.strip() for name in without_optimum.lstrip("%").split("|")]
+    without_optimum = re.sub(r"\(.*?\)", "", line)
+    names = [" ".join(name.split()) for name in without_optimum.lstrip("%").split("|")]
     names = [name for name in names if not re.match(r"x\d", name)]
     coordinates = [f"x{number}" for number in range(1, width - len(names) + 1)]
     return " ".join(f'"{name}"' for name in names + coordinates)

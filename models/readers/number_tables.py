@@ -13,7 +13,6 @@ from models.readers.cells import is_number, is_text
 from models.readers.counters import INDEX_NAME, count_on
 from models.readers.separators import DECIMAL_COMMA_NUMBER
 from models.readers.table import SAMPLE_ROWS, Table
-from models.readers.units import find_unit
 from models.readers.values import parse_numbers
 from models.readers.where import Where, matching
 
@@ -97,10 +96,14 @@ def header_and_rows(table: Table, decimal: str | None) -> tuple[list[str], list[
     return names, rows
 
 
-def _first_row_of_numbers(table: Table) -> int:
-    # Only a column with no numbers near the end may hold text in a row of data.
+def _numeric_columns(table: Table) -> list[int]:
+    """The columns with numbers near the end. Only the others may hold text in a row of data."""
     last_rows = table.rows[-3:]
-    numeric = sorted({c for row in last_rows for c, cell in enumerate(row) if is_number(cell)})
+    return sorted({c for row in last_rows for c, cell in enumerate(row) if is_number(cell)})
+
+
+def _first_row_of_numbers(table: Table) -> int:
+    numeric = _numeric_columns(table)
     for row in range(min(len(table.rows), SAMPLE_ROWS)):
         cells = [table.cell(row, c) for c in numeric]
         numbers = sum(map(is_number, cells))
@@ -115,11 +118,24 @@ def _first_row_of_numbers(table: Table) -> int:
 def _is_faulty_data(table: Table, row: int) -> bool:
     """Whether a row above the first numbers holds only marks for missing values, or mistyped numbers."""
     cells = table.rows[row]
-    if any(is_text(cell) and not _MISTYPED_NUMBER.search(cell) for cell in cells):
-        return False
+    if any(map(_is_words, cells)):
+        return _is_labelled_data(table, row)
     if row == 0 and any(map(is_text, cells[1:])):
         return False
     return not (_is_dashes_for_units(table, row) or _is_numbered_header(table, row))
+
+
+def _is_words(cell: str) -> bool:
+    return is_text(cell) and not _MISTYPED_NUMBER.search(cell)
+
+
+def _is_labelled_data(table: Table, row: int) -> bool:
+    """Whether a row right under the header has its words only where the rows of data have their labels."""
+    if row == 0 or any(cell.startswith(("[", "(")) for cell in table.rows[row]):  # units
+        return False
+    numeric = _numeric_columns(table)
+    has_header = all(_is_words(table.cell(row - 1, c)) for c in numeric)
+    return has_header and not any(_is_words(table.cell(row, c)) for c in numeric)
 
 
 def _is_dashes_for_units(table: Table, row: int) -> bool:
@@ -127,11 +143,9 @@ def _is_dashes_for_units(table: Table, row: int) -> bool:
     cells = table.rows[row]
     if len(cells) > 1:
         return set(cells) <= {"", "-"}
-    # A lone dash is a missing value instead if the name above has a unit, or if later rows have dashes too.
-    if cells != ["-"] or row == 0 or len(table.rows[row - 1]) > 1:
-        return False
-    name = table.rows[row - 1][0]
-    return is_text(name) and not find_unit(name) and table.rows.count(cells) == 1
+    # A lone dash under the name is a missing value instead if later rows have dashes too.
+    is_under_a_name = row > 0 and len(table.rows[row - 1]) == 1 and is_text(table.cell(row - 1, 0))
+    return cells == ["-"] and is_under_a_name and table.rows.count(cells) == 1
 
 
 def _names(table: Table, rows: list[int]) -> list[str]:
@@ -173,11 +187,11 @@ def _are_fractions(cells: Sequence[str]) -> bool:
 
 
 def _check_commas_separate(table: Table, rows: list[int]) -> None:
-    """Refuse lines such as 4,5 that no header shows to be two numbers, unless the first ones count a long way."""
+    """Refuse lines such as 4,5 that no header shows to be two numbers, unless in a long, bare list with an index."""
     pairs = [row for row in rows if len(table.rows[row]) > 1]
     if not pairs or not all(DECIMAL_COMMA_NUMBER.fullmatch(",".join(table.rows[row])) for row in rows):
         return
-    if len(rows) >= _SURE_COUNT and count_on(table.column(0, rows)):
+    if rows[0] == 0 and len(rows) >= _SURE_COUNT and count_on(table.column(0, rows)):
         return
     line = ",".join(table.rows[pairs[0]])
     raise ValueError(

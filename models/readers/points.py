@@ -29,7 +29,7 @@ def points_of_table(
         sample.point_out_constraints(named_columns, taken)
     coordinate_columns = [c for c in named_columns or sample.likely_coordinates(taken) if c not in taken]
     if not coordinate_columns:
-        raise ValueError("no column is left for the coordinates; name them")
+        raise ValueError("no column of numbers, letters or equally long sequences is left; name the coordinates")
     if not coordinates:
         sample.point_out_text_coordinates(coordinate_columns + taken)
 

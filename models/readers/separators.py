@@ -73,7 +73,9 @@ def _is_one_named_column(filled: list[str]) -> bool:
     if not numbers or not all(map(DECIMAL_COMMA_NUMBER.fullmatch, numbers)):
         return False
     names = [line.strip('" ') for line in heading if not is_missing(line.strip())]
-    return bool(names) and _is_one_name(names[-1])
+    if not names or any(re.search(r",\S", line) for line in names[:-1]):  # a header of two, above a note
+        return False
+    return _is_one_name(names[-1])
 
 
 def _is_one_name(line: str) -> bool:

@@ -38,8 +38,10 @@ def test_fridge_follows_newtons_cooling():
 
 def test_knapsack_equals_enumeration():
     rng, choices = np.random.default_rng(0), reference.all_schedules(10, 2)
-    profits, weights = rng.integers(1, 50, 10), rng.integers(1, 20, (2, 10))
-    knapsack, fits = models.Knapsack(profits, weights, [45, 50]), (choices @ weights.T <= [45, 50]).all(axis=1)
+    profits, weights = rng.integers(1, 50, 10), rng.integers(1, 20, (5, 10))
+    capacities = [45, 50, 60, 55, 65]  # five, as in two of the public problems, so that both share their compiled loops
+    knapsack = models.Knapsack(profits, weights, capacities)
+    fits = (choices @ weights.T <= capacities).all(axis=1)
     np.testing.assert_array_equal(knapsack(choices) == 1, fits)
     assert ant_colony(knapsack, iterations=50, local_search=True).objective == (choices @ profits)[fits].max()
 

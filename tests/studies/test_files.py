@@ -1,5 +1,6 @@
 """The commands on users' files."""
 
+import itertools
 import pickle
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from landscape.api.points import analyze_points
 from landscape.support.fingerprint import fingerprint
 from studies.commands import metrics, solve
 from studies.commands.inputs.objectives import take_goal
+from studies.commands.inputs.series import read_input
 from studies.commands.inputs.undated import with_timing
 
 PLUGIN = """
@@ -111,3 +113,59 @@ def test_a_sample_of_points(command):
     for name, values in expected.items():
         np.testing.assert_allclose(landscape.load("a")[name], values)
     assert "coordinates 'seconds', 'x2'," in command("metrics sample.csv --coordinates seconds,x2 --violation g")[1]
+
+
+def test_several_problems_share_a_file_without_dates():
+    study = {"problem": ["chp", "battery"], "fixed": {"heat_demand_kw": {"file": "heat.txt"}}}
+    table = {"file": "heat.txt", "start": "2010-01-15"}
+    assert with_timing(study)["fixed"]["heat_demand_kw"] == table | {"step_minutes": 15}
+    Path("hourly.py").write_text("def make(interval_minutes=60): ...")
+    study["problem"] = ["chp", "hourly.py:make"]
+    assert with_timing(study)["fixed"]["heat_demand_kw"] == table
+
+
+def test_a_file_is_parsed_once_and_its_warnings_come_when_it_is_used(monkeypatch):
+    calls = []
+    read_series = models.read_series
+    monkeypatch.setattr(models, "read_series", lambda *given, **more: calls.append(1) or read_series(*given, **more))
+    table = {"file": "naive.csv", "step_minutes": 5, "scale": 3}
+    with_timing({"fixed": {"heat_demand_kw": table}})
+    with pytest.warns(UserWarning, match="times of its own"):
+        assert read_input(table).tolist() == [6] * 6
+    assert len(calls) == 1
+    Path("naive.csv").write_text("time,kW\n2024-07-01 00:00,1\n2024-07-01 01:00,5\n")
+    with pytest.warns(UserWarning, match="times of its own"):
+        assert read_input(table).tolist() == [3, 15]
+
+
+@pytest.mark.parametrize("alphabets", [["01"] * 3, ["AK", "CL", "GT"], ["ACG", "CL", "GT"]])
+@pytest.mark.parametrize("columns", [["code"], ["a", "b", "c"], ["code", "a", "b", "c"]])
+def test_points_with_bits_or_letters(alphabets, columns):
+    table = pd.DataFrame(itertools.product(*alphabets), columns=["a", "b", "c"])
+    fitness = np.random.default_rng(0).random(len(table))
+    changes = (table != table.iloc[fitness.argmax()]).sum(axis=1)
+    table["code"] = table.a + table.b + table.c
+    table[columns].assign(fitness=fitness).to_csv("table.csv", index=False)
+    cube = metrics.measure({"series": {"file": "table.csv", "points": True, "maximize": True}})
+    assert cube["fitness_distance_correlation"] == pytest.approx(np.corrcoef(fitness, np.sqrt(changes))[0, 1])
+
+
+@pytest.mark.filterwarnings("ignore:walks of")
+def test_a_table_of_genotypes_is_no_walk():
+    Path("table.csv").write_text("code,fitness\nAC,1\nAL,3\nKC,2\nKL,5\n")
+    with pytest.warns(UserWarning, match="analyse them with --points"):
+        metrics.measure({"series": {"file": "table.csv"}})
+
+
+def test_trials_that_all_lack_a_coordinate():
+    Path("trials.csv").write_text("value,params_a,params_b\n1,3,\n2,,0.5\n4,5,\n3,8,\n")
+    options = {"file": "trials.csv", "points": True, "skip_missing": True}
+    with pytest.raises(ValueError, match="every row lacks a coordinate, one of 'params_a', 'params_b'"):
+        metrics.measure({"series": options})
+    assert metrics.measure({"series": options | {"coordinates": "params_a"}})["mean_value"] == pytest.approx(8 / 3)
+
+
+def test_a_violation_of_minus_infinity_is_met():
+    Path("sample.csv").write_text("x1,y,g\n0,1,-inf\n1,3,2\n2,2,0\n3,5,-inf\n")
+    cube = metrics.measure({"series": {"file": "sample.csv", "points": True, "violation": "g"}})
+    assert cube["feasibility_ratio"] == 0.75

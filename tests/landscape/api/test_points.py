@@ -120,9 +120,37 @@ def test_the_cube_is_stored_summarised_and_presented(tmp_path, capsys):
         (([1, 2, 3], np.ones((3, 2))), "one value for each point"),
         ((pd.DataFrame({"kind": list("abc")}), [1, 2, 3]), "column 'kind'"),
         ((pd.DataFrame({"x": [1, 2, 3]}), pd.Series([3, 2, 1]).sort_values()), "different orders"),
+        ((pd.DataFrame({"x": ["0.5", "0.5", "2", "3"]}), [1, 2, 3, 4]), "numbers as text"),
+        ((["AC", "AG", "TTT"], [1, 2, 3]), "one length"),
+        ((pd.DataFrame({"x": [1, 2, 3], "kind": ["a", None, "b"]}), [1, 2, 3]), "X is missing.*row 1"),
         ((np.zeros(10**6 + 1), [1]), "past the limit"),
     ],
 )
 def test_bad_samples_are_refused(arguments, message):
     with pytest.raises(ValueError, match=message):
         analyze_points(*arguments)
+
+
+@pytest.mark.parametrize("normalize", [False, True])
+def test_unequal_words_lie_one_apart(normalize):
+    rng = np.random.default_rng(0)
+    X = pd.DataFrame({"size": [0, 1, *rng.random(58)], "kind": rng.choice(["oak", "elm", "ash", "fir"], 60)})
+    X["side"] = pd.Categorical(rng.choice([10, 70], 60))
+    y = rng.random(60)
+    distances = np.sqrt((X["size"] - 0.5) ** 2 + (X["kind"] != "elm") + (X["side"] != 70))
+    cube = analyze_points(X, y, optima=[[0.5, "elm", 70]], normalize=normalize)
+    assert cube["fitness_distance_correlation"] == pytest.approx(pearsonr(y, distances)[0])
+
+
+@pytest.mark.parametrize("alphabet", ["01", "ACGT"])
+def test_strings_stand_for_points(alphabet):
+    rng = np.random.default_rng(0)
+    sites = rng.choice(list(alphabet), (50, 6))
+    y = rng.random(50)
+    distances = np.sqrt((sites != alphabet[0]).sum(axis=1))
+    cube = analyze_points(["".join(row) for row in sites], y, optima=[alphabet[0] * 6])
+    assert cube["fitness_distance_correlation"] == pytest.approx(pearsonr(y, distances)[0])
+
+
+def test_a_violation_of_minus_infinity_is_met():
+    assert analyze_points(range(4), [1, 3, 2, 5], [-np.inf, 2, 0, -np.inf])["feasibility_ratio"] == 0.75

@@ -135,6 +135,10 @@ def test_column_matches_by_its_start_and_an_exact_name_wins(write):
         ("Price [GBP/MWh]", None),
         ("Sun [W/m²]", None),
         ("Sensor [mW]", None),
+        ("K Wh", "kWh"),
+        ("energy_k_wh", "kWh"),
+        ("Heat (kW h)", "kWh"),
+        ("Hall M Wh", None),
     ],
 )
 def test_units_in_headers(write, header, unit):
@@ -259,3 +263,78 @@ def test_large_files_are_refused(tmp_path, monkeypatch):
         archive.writestr("xl/worksheets/sheet1.xml", " " * 20_000)
     with pytest.raises(ValueError, match="unpacked"):
         read_series(tmp_path / "large.xlsx")
+
+
+def test_a_column_of_units_belongs_to_the_numbers_beside_it(write):
+    assert_clean(read_series(write(table("time,Einheit,Wert", separator=",kWh,"))), "kWh")
+    path = write(table("time,heat,unit,outside", separator=",7,MWh,"))
+    assert [read_series(path, name).attrs["unit"] for name in ("heat", "outside")] == ["MWh", None]
+    path = write(table("time,value,unit", cells=["1,kWh", "2,kWh", "3000,Wh"]))
+    with pytest.raises(ValueError, match="different units; set where to one of 'unit=kWh', 'unit=Wh'"):
+        read_series(path)
+    assert read_series(path, where="unit=kWh").attrs["unit"] == "kWh"
+    assert read_series(write(table("time,status,value", separator=",W,"))).attrs["unit"] is None
+
+
+def read_list(path, **options):
+    return read_series(path, start="2024-01-15", step_minutes=15, **options).tolist()
+
+
+@pytest.mark.parametrize("header", ["Last [kW]", "Last, kW", '"Last, kW"', "Last (kW, Mittel)", "Halle 2\nLast in kW"])
+@pytest.mark.parametrize(
+    ("lines", "values"),
+    [("0,75\n1,5\n2,5\n3", [0.75, 1.5, 2.5, 3]), ("2.400,25\n870,5\n1.010,0", [2400.25, 870.5, 1010])],
+)
+def test_one_name_above_commas_makes_them_decimal(write, header, lines, values):
+    assert read_list(write(f"{header}\n{lines}\n")) == values
+
+
+@pytest.mark.parametrize("content", ["0,75\n1,5\n2,5\n", "my heat\n0,75\n1,5\n2,5\n", "0,75\n1.001,5\n2,5\n"])
+def test_commas_that_nothing_explains_ask_for_decimal(write, content):
+    with pytest.raises(ValueError, match="one number or two; set decimal"):
+        read_list(write(content))
+    assert read_list(write(content), decimal=",")[0] == 0.75
+
+
+def test_a_counter_before_a_comma_is_a_column(write):
+    assert read_list(write("step, kW\n0,75\n1,5\n2,5\n")) == [75, 5, 5]
+    assert read_list(write("".join(f"{row},{row % 3}\n" for row in range(30))))[:4] == [0, 1, 2, 0]
+
+
+@pytest.mark.parametrize("name", ["ratio", "load [kW]"])
+def test_a_dash_under_a_lone_name_is_its_unit(write, name):
+    with pytest.warns(UserWarning, match="line 2: the dash is taken for a unit"):
+        assert read_list(write(f"{name}\n-\n0.75\n2\n")) == [0.75, 2]
+    np.testing.assert_array_equal(read_list(write(f"{name}\n-\n0.75\n-\n2\n")), [np.nan, 0.75, np.nan, 2])
+
+
+@pytest.mark.filterwarnings("error")
+def test_consumption_since_the_last_reading_asks_for_stamps(write):
+    def meter(used):
+        rows = zip(range(8, 12), [70, 71.5, 74, 74.5], used, strict=True)
+        return write("time,total,used\n" + "".join(f"2024-05-06 {h}:00,{total},{kwh}\n" for h, total, kwh in rows))
+
+    with pytest.warns(UserWarning, match="what 'total' has gained since the row before; set stamps"):
+        read_series(meter([0, 1.5, 2.5, 0.5]), "used")
+    assert read_series(meter([0, 1.5, 2.5, 0.5]), "used", stamps="end")["2024-05-06 08:00"] == 1.5
+    assert read_series(meter([1.5, 2.5, 0.5, 1]), "used")["2024-05-06 08:00"] == 1.5
+    with pytest.warns(UserWarning, match="those of readings.*set stamps"):
+        read_series(write(table("Ablesezeit,kWh", cells=["", "2", "1"])))
+
+
+@pytest.mark.parametrize("stamps", ["start", "end"])
+@pytest.mark.parametrize("timezone", [None, "Europe/Berlin"])
+def test_zeros_that_pad_the_skipped_hour(write, stamps, timezone):
+    late = 1 if stamps == "end" else 0
+    spring = [f"2024-03-31 {hour + late}:00,{value}\n" for hour, value in enumerate([4, 5, 0, 6, 3])]
+    autumn = [f"2024-10-27 {hour + late}:00,{value}\n" for hour, value in [(1, 7), (2, 8), (2, 9), (3, 1)]]
+    with pytest.warns(UserWarning, match="left out the zeros from line 3 on"):
+        series = read_series(write("".join(spring + autumn)), stamps=stamps, timezone=timezone)
+    assert series.tolist() == [4, 5, 6, 3, 7, 8, 9, 1]
+    assert list(series.index[:4]) == list(pd.date_range("2024-03-30 23:00Z", periods=4, freq="h"))
+
+
+def test_zeros_in_the_skipped_hour_may_be_true_values(write):
+    path = write("".join(f"2024-03-31 {hour}:00,0\n" for hour in range(5)))
+    with pytest.raises(ValueError, match=r"UTC\+01:00; if zeros only pad that hour, delete their lines \(3\)"):
+        read_series(path, timezone="Europe/Berlin")

@@ -91,6 +91,7 @@ def test_decimal_commas_or_two_columns(write):
         ("step,f\n0,1\n1,2\n0,3\n1,4\n", "lines 2 and 4 are both step 0"),
         ("step,f\n0,1\n1,2\n3,3\n", "line 3: the step after 1 is missing"),
         ("a,b\n1,\n2,\n", "line 2, column 2: a value is missing"),
+        ("name,f\nfirst,\nsecond,2\nthird,3\n", "line 2, column 2: a value is missing"),
         ("a,b\n", "no rows of numbers"),
     ],
 )
@@ -194,3 +195,39 @@ def test_series_one_under_another_are_not_joined(tmp_path):
     with pytest.raises(ValueError, match="set where to kind=in"):
         read_walks(path)
     assert read_walks(path, where="kind=in").tolist() == [[0.5, 1.5, 2.5]]
+
+
+@pytest.mark.parametrize("counter", ["number", "trial", ""])
+def test_a_sorted_log_is_walked_in_the_order_of_its_numbers(write, counter):
+    path = write(f"{counter},value,depth\n1,2,4\n0,0.5,9\n10,-1.25,3\n")
+    with pytest.warns(UserWarning, match="read in the order of"):
+        assert read_walks(path, "value").tolist() == WALKS[:1]
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_id_that_repeats_gives_no_order(write):
+    assert read_walks(write("id,value\n7,0.5\n3,2\n7,-1.25\n")).tolist() == WALKS[:1]
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_array_whose_steps_may_run_downwards_asks_for_walks_in(tmp_path):
+    path = tmp_path / "chains.npy"
+    chains = np.random.default_rng(0).normal(size=(40, 10)).cumsum(axis=0)
+    np.save(path, chains)
+    with pytest.warns(UserWarning, match="may be 10 walks of 40; set walks_in"):
+        read_walks(path)
+    assert read_walks(path, walks_in="rows").shape == (40, 10)
+    np.save(path, chains.T[:, :6])  # many short walks, which do run along the rows
+    assert read_walks(path).shape == (10, 6)
+
+
+@pytest.mark.parametrize("coordinates", ["", " +1.0e+00 -2.0e+00 +5.0e-01"])
+def test_a_coco_log(write, coordinates):
+    lines = []
+    for optimum, walk in zip((-7, 3), WALKS, strict=True):
+        lines.append(
+            f"% f evaluations | g evaluations | best noise-free fitness - Fopt ({optimum:e}) + sum g_i+ | "
+            "measured fitness | best measured fitness or single-digit g-values | x1 | x2..."
+        )
+        lines += [f"{i} 0 {value - optimum:+e} {value:+e} 0{coordinates}" for i, value in enumerate(walk, 1)]
+    assert read_walks(write("\n".join(lines))).tolist() == WALKS
