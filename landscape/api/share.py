@@ -41,8 +41,8 @@ def feasible_share(
         They fix the problem's random parts; `seed` also fixes an estimate.
     particles, populations : int, optional
         The size and number of the independent populations of an estimate: for a compiled step 4 of 2048 by default,
-        and of 4096 beyond 200 intervals. Their product is the number of guided schedules or, for a function, of
-        uniform points.
+        and of 4096 beyond 200 intervals. Their product is twice the number of guided schedules or, for a function, the
+        number of uniform points.
     max_states : int, optional
         Count on a graph of up to this many states, or a function's space of up to this many points, even if that
         takes long. 0 always estimates.

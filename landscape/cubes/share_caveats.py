@@ -5,7 +5,7 @@ import xarray as xr
 
 from landscape.cubes.function_share_caveats import function_share_caveats
 from landscape.cubes.wording import in_cells
-from landscape.feasible.uniform import LOW_EFFECTIVE_SHARE
+from landscape.feasible.share_interval import LOW_EFFECTIVE_SHARE
 
 FEWEST_PARTS = 8  # with fewer boxes along an entry, a box can hide a rare state
 PLAINLY_SEEN = -3  # log₁₀ of a share that plain sampling would find, so that rare states cannot carry much of it

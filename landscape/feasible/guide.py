@@ -11,6 +11,7 @@ schedules over the chance with which it was built. The mean weight is an unbiase
 however poor the guide is, because no allowed level ever has the chance 0. With a perfect guide all weights are equal.
 """
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -27,6 +28,8 @@ from landscape.support.progress import progress_bar
 from landscape.support.streams import Purpose, generator, stream_keys
 
 _UNGUIDED_CHOICES = 0.02  # in a whole schedule, on average; they find what the guide takes for impossible
+_GOLDEN_RATIO = (5**0.5 - 1) / 2  # its multiples fill [0, 1) most evenly
+_ASTRAY_BELOW = 0.1  # of the mean weight
 _GOOD_ENOUGH = 0.93  # an effective share at which no finer guide is tried
 _CHEAP_LAYERS = 128  # of the coarsest size; a guide with as many nodes in all is cheap
 _MOST_GUIDE_BYTES = 250 * 10**6
@@ -56,6 +59,16 @@ def effective_share(log_weights: np.ndarray) -> float:
     if log_total == -np.inf:
         return 0.0
     return float(np.exp(2 * log_total - log_sum(2 * log_weights)) / log_weights.size)
+
+
+def share_led_astray(log_weights: np.ndarray) -> float:
+    """The share of the schedules that ran into a dead end, or nearly so. At least one must be feasible.
+
+    A guide that takes dead ends for ways on also takes ways on for dead ends, which no spread of the weights shows. So
+    this is also a guess at how much of the feasible set the guide may hide.
+    """
+    log_mean = log_sum(log_weights) - math.log(log_weights.size)
+    return float(np.mean(log_weights < log_mean + math.log(_ASTRAY_BELOW)))
 
 
 @kernel
@@ -192,16 +205,20 @@ class Guide:
         bytes_a_schedule = 2 * self.problem.intervals + 16 * tried * self.problem.initial_state.size
         return int(np.clip(_BATCH_BYTES // bytes_a_schedule, 64, _LARGEST_BATCH))
 
-    def draw(self, starts: np.ndarray, keys: np.ndarray) -> Weighted:
-        """One schedule for each key of a random stream, from its row of `starts` or from the only one."""
+    def draw(self, starts: np.ndarray, keys: np.ndarray, evenly: bool = False) -> Weighted:
+        """One schedule for each key of a random stream, from its row of `starts` or from the only one.
+
+        With `evenly`, schedules in similar states get random numbers that lie far apart (randomised quasi-Monte
+        Carlo). Each keeps its law, and means over them are more precise, but they are not independent.
+        """
         starts = np.broadcast_to(starts, (keys.size, starts.shape[1]))
         drawn = Weighted(np.zeros((keys.size, self.problem.intervals), np.int16), np.zeros(keys.size))
         for first in range(0, keys.size, self.batch_size):
             rows = np.arange(first, min(first + self.batch_size, keys.size))
-            self._build(starts[rows], keys, rows, drawn)
+            self._build(starts[rows], keys, rows, drawn, evenly)
         return drawn
 
-    def _build(self, states: np.ndarray, keys: np.ndarray, alive: np.ndarray, drawn: Weighted) -> None:
+    def _build(self, states: np.ndarray, keys: np.ndarray, alive: np.ndarray, drawn: Weighted, evenly: bool) -> None:
         """Fill in the rows `alive` of `drawn`, one interval after another."""
         unguided = _UNGUIDED_CHOICES / self.problem.intervals
         child_rows = np.empty(alive.size, np.int64)
@@ -212,6 +229,9 @@ class Guide:
             children = branch(self.problem, states, interval, tried_levels)
             completions = self.completions(children.keys, interval + 1)
             chances = uniforms_at(own_keys, 2 * interval + 1)
+            if evenly:
+                order = self._layers[interval].order(keys_of(self.problem, states))
+                chances[order] = (chances[0] + _GOLDEN_RATIO * np.arange(alive.size)) % 1
             shares = tries.shares
             going_on = _choose(
                 children.edges, completions, shares, unguided, chances, tried_levels, interval, alive, drawn, child_rows

@@ -1,18 +1,20 @@
-"""The feasible share and the flexibility map from weighted schedules of a guide, with their errors."""
+"""The feasible share and the flexibility map from weighted schedules of a guide, with their errors.
+
+The errors are those of independent schedules. These are spread more evenly than that, so the true ones are smaller.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from landscape.feasible.guide import Weighted, effective_share, tested_guide
+from landscape.feasible.guide import Weighted, effective_share, share_led_astray, tested_guide
 from landscape.feasible.layers import log_sum
 from landscape.problems.stepwise import Stepwise
 from landscape.support.jit import kernel
 from landscape.support.streams import Purpose, stream_keys
 
 _NORMAL_95 = 1.96
-_LOST_BELOW = 0.1  # of the mean weight
 
 
 class GuidedShare(NamedTuple):
@@ -52,32 +54,31 @@ class _ChoiceTally:
         self.log_unit = log_unit
         _tally(drawn.schedules, np.exp(drawn.log_weights - log_unit), self.sums, self.squares)
 
-    def shares_and_errors(self) -> tuple[np.ndarray, np.ndarray]:
-        """Each choice's weighted share, and the half-width of its 95% interval."""
+    def shares_and_errors(self, hidden: float) -> tuple[np.ndarray, np.ndarray]:
+        """Each choice's weighted share, and the half-width of its 95% interval if a share may be `hidden`."""
         total = self.sums[0].sum()
         total_squares = self.squares[0].sum()
         shares = self.sums / total
         # The delta method for a ratio of sums: the sum of (weight × (made the choice − share))², over the total².
         variances = (self.squares * (1 - shares) ** 2 + (total_squares - self.squares) * shares**2) / total**2
         unseen = 3 * total_squares / total**2  # a choice so rare may not have been made at all (the rule of three)
-        return shares, np.minimum(_NORMAL_95 * np.sqrt(np.maximum(variances, 0)) + unseen, 1)
+        shift = hidden * np.maximum(shares, 1 - shares)  # if all hidden schedules made the choice, or none
+        errors = _NORMAL_95 * np.sqrt(np.maximum(variances, 0)) + unseen + shift
+        return shares, np.minimum(errors, 1)
 
 
-def _log_mean_weight(log_weights: np.ndarray) -> tuple[float, float, float]:
+def _log_mean_weight(log_weights: np.ndarray, hidden: float) -> tuple[float, float, float]:
     """The logarithm of the mean weight, and the ends of its 95% interval.
 
     Weights are skewed, so the normal interval is widened by what one more schedule as heavy as the heaviest would add,
-    and by a part so rare that no schedule may have met it (the rule of three).
-
-    A guide that takes dead ends for ways on also takes ways on for dead ends, which no spread of the weights shows.
-    So the upper end allows for a part as large as that of the schedules which were led astray.
+    and by a part so rare that no schedule may have met it (the rule of three). The upper end also allows for the
+    share of the feasible set that may be `hidden` from the guide.
     """
     count = log_weights.size
     log_mean = log_sum(log_weights) - math.log(count)
     relative = np.exp(log_weights - log_mean)
     margin = (_NORMAL_95 * relative.std(ddof=1) * math.sqrt(count) + relative.max() + 3) / count
-    led_astray = np.mean(relative < _LOST_BELOW)
-    upper = log_mean + margin - math.log(1 - led_astray)
+    upper = log_mean + margin - math.log(1 - hidden)
     return min(log_mean, 0.0), min(log_mean - margin, 0.0), min(upper, 0.0)
 
 
@@ -90,11 +91,14 @@ def guided_share(problem: Stepwise, count: int, seed: int) -> GuidedShare:
     log_weights = np.empty(count)
     for first in range(0, count, guide.batch_size):
         batch = slice(first, first + guide.batch_size)
-        drawn = guide.draw(start, keys[batch])
+        drawn = guide.draw(start, keys[batch], evenly=True)
         log_weights[batch] = drawn.log_weights
         tally.add(drawn)
 
     if log_weights.max() == -np.inf:
         unknown = np.full_like(tally.sums, np.nan)
         return GuidedShare(np.nan, np.nan, np.nan, 0.0, unknown, unknown.copy())
-    return GuidedShare(*_log_mean_weight(log_weights), effective_share(log_weights), *tally.shares_and_errors())
+    hidden = share_led_astray(log_weights)
+    log_share, lower, upper = _log_mean_weight(log_weights, hidden)
+    flexibility, error = tally.shares_and_errors(hidden)
+    return GuidedShare(log_share, lower, upper, effective_share(log_weights), flexibility, error)

@@ -193,6 +193,24 @@ class Interpolant:
         assert coarser is not None  # there cannot be more nodes than keys
         return Interpolant(coarser, self.values.take(coarser.rows))
 
+    @functools.cached_property
+    def _place_values(self) -> np.ndarray:
+        """What a unit of each entry counts if the nodes are numbered like digits, with counters as the leading ones."""
+        grid = self.nodes.grid
+        interpolated = grid.between.tolist()
+        counters = [entry for entry in range(grid.scale.size) if entry not in interpolated]
+        place_values = np.empty(grid.scale.size)
+        place_value = 1.0
+        for entry in interpolated + counters:
+            place_values[entry] = place_value * grid.scale[entry]
+            place_value = min(place_value * (grid.last[entry] + 1), 1e100)
+        return place_values
+
+    def order(self, keys: np.ndarray) -> np.ndarray:
+        """The rows of `keys`, sorted so that similar states stand side by side."""
+        numbers = np.einsum("ij,j->i", keys - self.nodes.grid.origin, self._place_values)
+        return np.argsort(numbers, kind="stable")
+
     def __call__(self, keys: np.ndarray) -> np.ndarray:
         if not self.values.size:
             return np.ones(len(keys))

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from landscape.feasible.layers import log_sum
-from landscape.feasible.uniform import LOW_EFFECTIVE_SHARE
 
+LOW_EFFECTIVE_SHARE = 0.1  # below it, the weights are too uneven for their spread to tell the error
 _BEYOND_DOUBT = 0.999  # the level of the populations' interval when it is set against the guided one
 
 

@@ -10,19 +10,20 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from landscape.feasible.graph import affordable_graph, cheap_graph
-from landscape.feasible.guide import TestedGuide, tested_guide, uniforms_at
+from landscape.feasible.guide import TestedGuide, share_led_astray, tested_guide, uniforms_at
 from landscape.feasible.layers import log_sum
+from landscape.problems.budgets import state_budget
 from landscape.problems.overrides import partial_feasibility
 from landscape.problems.stepwise import Stepwise
 from landscape.support.jit import kernel
 from landscape.support.streams import random_word
 from landscape.support.warn import warn
 
-LOW_EFFECTIVE_SHARE = 0.1
-_FIT_TO_SHARE = 0.5  # the effective share at which one guide may serve many starts
+_FEWEST_EFFECTIVE = 0.5  # share of the pilot's schedules
 _HIGHEST_BOUND = 32  # times the mean weight of the pilot's feasible schedules; a higher one takes too many attempts
 _PATIENCE = 200  # times the mean number of attempts for a schedule
 _MOST_CUT_OFF = 0.05  # of the weight; so much of it above the bound is warned of
+_MOST_ASTRAY = 0.1  # of the pilot's schedules
 _FEWEST_TO_JUDGE = 100  # attempts
 
 
@@ -48,12 +49,18 @@ def _attempt_keys(keys: np.ndarray, first_attempt: int, attempts: int) -> np.nda
     return attempt_keys
 
 
+def _fits(tested: TestedGuide) -> bool:
+    """Whether a guide is good enough for samples, which have no weights to make up for what it misses."""
+    return tested.effective_share >= _FEWEST_EFFECTIVE and share_led_astray(tested.log_excess) <= _MOST_ASTRAY
+
+
 class GuidedSampler:
     """Rejection sampling with a guide whose pilot found a feasible schedule."""
 
     def __init__(self, tested: TestedGuide) -> None:
         self.guide = tested.guide
         self.effective_share = tested.effective_share
+        self.fits = _fits(tested)
         log_total = log_sum(tested.log_excess)
         feasible = np.isfinite(tested.log_excess).sum()
         self.log_bound = min(tested.log_excess.max(), log_total + math.log(_HIGHEST_BOUND / feasible))
@@ -91,7 +98,7 @@ class GuidedSampler:
         """A chance above 1 is cut off, so such schedules come up too seldom."""
         cut_off = np.maximum(chances - 1, 0).sum()
         is_cut_off = chances.size >= _FEWEST_TO_JUDGE and cut_off > _MOST_CUT_OFF * chances.sum()
-        if is_cut_off or self.effective_share < LOW_EFFECTIVE_SHARE:
+        if is_cut_off or not self.fits:
             warn(
                 "the schedules are feasible, but may not be uniform: there is no affordable state graph, and the guide "
                 f"fits poorly (effective share {self.effective_share:.1%}); use a state of fewer entries, or raise "
@@ -122,7 +129,7 @@ def uniform_sampler(instance: Stepwise, seed: int, max_states: int | None = None
     if graph is not None:
         return graph
     tested = tested_guide(instance, instance.initial_state[None], seed)
-    if tested.effective_share < _FIT_TO_SHARE and max_states is None:
+    if not _fits(tested) and max_states is None:
         graph = affordable_graph(instance)
         if graph is not None:
             return graph
@@ -133,8 +140,6 @@ def uniform_sampler(instance: Stepwise, seed: int, max_states: int | None = None
 
 class InstanceSampler:
     """Draws one uniform feasible schedule for each of many instances of a problem, sharing what they have in common."""
-
-    _STARTS_SEEN = 512  # the instances whose starts a shared guide is made for
 
     def __init__(self, problem: Stepwise, seed: int) -> None:
         self.problem = problem
@@ -153,12 +158,12 @@ class InstanceSampler:
         return np.array(starts)
 
     def _shared_guide(self) -> GuidedSampler | None:
-        """One guide for all instances, if only their starts differ and it suits them."""
-        starts = self._starts(range(self._STARTS_SEEN))
+        """One guide for all instances, made for the first ones, if only their starts differ and it suits them."""
+        starts = self._starts(range(state_budget(self.problem).pilot_schedules))
         if starts is None:
             return None
         tested = tested_guide(self.problem, starts, self.seed)
-        return GuidedSampler(tested) if tested.effective_share >= _FIT_TO_SHARE else None
+        return GuidedSampler(tested) if _fits(tested) else None
 
     def _alone(self, index: int, key: np.uint64) -> np.ndarray:
         sampler = uniform_sampler(self.problem.instance(self.seed, index), self.seed)

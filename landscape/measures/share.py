@@ -83,7 +83,7 @@ class ShareMeasure(Measure):
             particles = min(budget.particles, 10**9 // particle_bytes)
         self.particles = limited("particles", particles, 1, particle_bytes)
         check_memory("a population", self.particles * particle_bytes / 8, "use fewer particles")
-        self.guided_schedules = max(self.particles * self.populations, budget.pilot_schedules)
+        self.guided_schedules = max(self.particles * self.populations // 2, budget.pilot_schedules)
         self.count = self.populations if self.max_states == 0 else 1  # only a sure estimate can be split up
 
     def cost(self) -> Cost:

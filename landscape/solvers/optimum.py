@@ -10,7 +10,7 @@ from landscape.problems.adapters import as_stepwise
 from landscape.problems.budgets import state_budget
 from landscape.problems.stepwise import Stepwise
 from landscape.solvers.colony import ant_colony
-from landscape.solvers.objective import Objective, Scorer
+from landscape.solvers.objective import Objective, ScaledObjective
 from landscape.solvers.results import Run, dead_end, verified
 from landscape.support.progress import progress_bar
 
@@ -19,7 +19,7 @@ _MOST_BOXES = 16_384
 
 def additive_costs(problem: Stepwise, objective: object) -> np.ndarray | None:
     """What each (interval, level) adds to a cost that is lowest at the optimum; None if the objective is no sum."""
-    tabular = Scorer(problem, objective).tabular
+    tabular = ScaledObjective(problem, objective).tabular
     if not tabular or tabular.target.size not in (0, problem.intervals):
         return None
     return tabular.level_costs()
@@ -74,7 +74,7 @@ def _affordable_boxes(problem: Stepwise) -> int:
 
 def _as_run(problem: Stepwise, objective: object, schedule: np.ndarray, proved: bool) -> Run:
     """The solver's result for a schedule, checked with the problem's own step."""
-    values = Scorer(problem, objective).evaluate(schedule.astype(np.int16)[None])
+    values = ScaledObjective(problem, objective).evaluate(schedule.astype(np.int16)[None])
     value = float(values[0])
     stopped_by = "proved" if proved else "states"
     return verified(Run(schedule, value, problem, stopped_by, 0, np.array([value]), proved=proved))

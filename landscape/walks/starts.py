@@ -28,6 +28,7 @@ class _SamplerSlot:
     def __init__(self) -> None:
         self.lock = threading.Lock()
         self.sampler: InstanceSampler | None = None
+        self.blocks: dict[int, np.ndarray] = {}  # a function problem's starts
 
 
 @functools.lru_cache(maxsize=2)  # a graph can be large, so those of a sweep's earlier cells are let go
@@ -36,7 +37,7 @@ def _slot_for(token: uuid.UUID, seed: int) -> _SamplerSlot:
 
 
 class UniformFeasible:
-    """The rule "uniform_feasible" for one set of walks. All its chunks in a process share one graph or guide."""
+    """Uniform feasible starts for one set of walks. All its chunks in a process share one graph, guide or search."""
 
     def __init__(self) -> None:
         self._token = uuid.uuid4()  # the same in every copy that is sent to a worker; it affects no result
@@ -44,12 +45,15 @@ class UniformFeasible:
     def __fingerprint__(self) -> str:
         return _UNIFORM_FEASIBLE
 
-    def sampler(self, problem: Stepwise, seed: int) -> InstanceSampler:
+    def draw(self, problem: AnyProblem, seed: int, indices: range) -> np.ndarray:
+        """The starts of these walks."""
         slot = _slot_for(self._token, seed)
         with slot.lock:
+            if not isinstance(problem, Stepwise):
+                return feasible_starts(problem, seed, indices, slot.blocks)
             if slot.sampler is None:
                 slot.sampler = InstanceSampler(problem, seed)
-            return slot.sampler
+        return slot.sampler.sample(indices, stream_keys(seed, Purpose.START, indices))
 
 
 Starts = np.ndarray | str | UniformFeasible | None  # points that are taken in turn, a rule, or None for uniform points
@@ -64,7 +68,8 @@ def as_starts(starts: ArrayLike | None, problem: AnyProblem, neighbour: Neighbou
         one_of("starts", starts, [_FEASIBLE, _UNIFORM_FEASIBLE])
         if not isinstance(problem, Stepwise) and not problem.constrained:
             raise ValueError(f"starts={starts!r} needs a stepwise problem, or a Problem with a violation")
-        return UniformFeasible() if starts == _UNIFORM_FEASIBLE else starts
+        is_built_by_an_ant = starts == _FEASIBLE and isinstance(problem, Stepwise)
+        return starts if is_built_by_an_ant else UniformFeasible()
     points = problem.space.check(starts, "start").reshape(-1, problem.space.dimension)
     whole("the number of starts", len(points))
     return points
@@ -74,6 +79,8 @@ def start_points(problem: AnyProblem, starts: Starts, seed: int, indices: range)
     """The first point of each of these walks."""
     if isinstance(starts, np.ndarray):
         return starts[np.array(indices) % len(starts)]
+    if isinstance(starts, UniformFeasible):
+        return starts.draw(problem, seed, indices)
     space = problem.space
     keys = stream_keys(seed, Purpose.START, indices)
     if starts is None:
@@ -83,10 +90,7 @@ def start_points(problem: AnyProblem, starts: Starts, seed: int, indices: range)
     if starts == _CORNER and isinstance(space, Box):
         return np.array([_in_a_corner_zone(space, key) for key in keys])
 
-    if not isinstance(problem, Stepwise):
-        return feasible_starts(problem, seed, indices)
-    if isinstance(starts, UniformFeasible):
-        return starts.sampler(problem, seed).sample(indices, keys)
+    assert isinstance(problem, Stepwise)  # `as_starts` leaves no other rule for a function
     instances = (problem.instance(seed, index) for index in indices)
     return np.array([feasible_schedule(instance, key) for instance, key in zip(instances, keys, strict=True)])
 

@@ -12,8 +12,6 @@ import models
 from landscape.problems.records import Record
 from studies.benchmarks.accuracy import counted_log10_share
 
-LOSS_KW_PER_KELVIN = 0.002
-
 
 class Counted(NamedTuple):
     """A model, and bounds on the log₁₀ of its feasible share. They are equal where it was counted."""
@@ -176,5 +174,6 @@ def counted_models() -> Iterator[Counted]:
     yield _by_plain_sampling("heat pump with a tank and a room, 32 intervals", heat_pump(32))
     yield quota()
     yield tour(10, 60)
+    yield tour(14, 80)
     yield tour(20, 50)
     yield queens()

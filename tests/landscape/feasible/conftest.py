@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import landscape
+from landscape.problems import budgets as defaults
 
 
 def place_queen(state, column, row, board):
@@ -72,3 +73,9 @@ def corridor():
         return landscape.Stepwise(add_and_check, [first], data={"gain": gain} | limits, **shape)
 
     return make
+
+
+@pytest.fixture
+def guides_of(monkeypatch):
+    """Fix the nodes a layer of every guide, to make it poor or quick."""
+    return lambda nodes: monkeypatch.setattr(defaults, "_COMPILED", defaults._COMPILED._replace(guide_nodes=(nodes,)))

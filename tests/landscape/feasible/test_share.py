@@ -41,7 +41,8 @@ def test_equals_enumeration(changes):
 
 
 @pytest.mark.parametrize(("intervals", "levels"), [(192, 2), (192, 3), (48, 30), (300, 2), (24, 1000)])
-def test_equals_the_counting_recurrence(intervals, levels):
+def test_equals_the_counting_recurrence(intervals, levels, guides_of):
+    guides_of(32)
     plant, exact = run_limits_only(intervals, levels)
     assert landscape.feasible_share(plant, particles=64).log10_share.item() == pytest.approx(exact, abs=1e-6)
 
@@ -61,7 +62,8 @@ def test_equals_an_independent_count_where_rare_stores_carry_the_share(given):
 
 
 @pytest.mark.parametrize(("given", "populations"), [((24, 30, "2010-07-15", 60), 3), ((16, 100, "2010-01-15", 0), 5)])
-def test_the_interval_covers_the_truth(given, populations):
+def test_the_interval_covers_the_truth(given, populations, guides_of):
+    guides_of(256)
     plant, exact = plant_and_share(*given)
     size = {"particles": 128, "populations": populations, "max_states": 0, "workers": 1}
     bounds = np.array([landscape.feasible_share(plant, seed=seed, **size).log10_share_ci for seed in range(20)])
@@ -84,7 +86,8 @@ def test_a_fridge_equals_plain_sampling():
     assert 10 ** found.log10_share.item() == pytest.approx(plain, abs=4 * math.sqrt(plain / 200_000))
 
 
-def test_states_of_many_entries_give_a_warning():
+def test_states_of_many_entries_give_a_warning(guides_of):
+    guides_of(256)
     fleet = models.Fleet([models.CHP(48, levels=4, initial_temperature=60)] * 2, feed_in_limit_kw=5)
     with pytest.warns(UserWarning, match="the feasible share is unsure"):
         status = landscape.feasible_share(fleet, particles=256).status
