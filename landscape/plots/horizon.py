@@ -66,8 +66,11 @@ def survival_chart(cube: xr.Dataset, hours: ArrayLike | None, in_panels: bool) -
 
 def _flexibility_notes(cube: xr.Dataset, shares: xr.DataArray) -> list[str]:
     notes = []
+    error = float(cube["flexibility_error"].fillna(0).max()) if "flexibility_error" in cube else 0
     if (shares == 0).any():
-        notes.append("White: no feasible schedule takes that level.")
+        notes.append(f"White: no {'sampled' if error else 'feasible'} schedule takes that level.")
+    if error:
+        notes.append(f"Estimated from samples: the widest 95% interval of a share is ± {error:.2g}.")
     if shares.isnull().all(shares.dims[-2:]).any():
         notes.append(f"No map: {_WHY_NO_MAP}.")
     return notes
@@ -169,7 +172,8 @@ def flexibility(
     Returns
     -------
     matplotlib.axes.Axes
-        The axes, or the first of the panels. Levels that no feasible schedule takes are white.
+        The axes, or the first of the panels. Levels that no feasible schedule takes are white. For an estimated map,
+        a note gives its error.
 
     Examples
     --------

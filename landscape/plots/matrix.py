@@ -27,10 +27,11 @@ if TYPE_CHECKING:
 
     from landscape.plots.page import Paper
 
-_MOST_BY_DEFAULT = 4  # metrics, beside backtracks
+_OUTCOMES = ("log10_share", "backtracks")  # how hard a problem is; they fill the last rows
+_MOST_BY_DEFAULT = 4  # metrics, beside the outcomes
 _MOST_METRICS = 10
 _MOST_POINTS = 600
-_MOST_COLOURS = 12
+_MOST_COLOURS = 8
 _FEWEST_POINTS = 3
 _SCREEN_PANEL_INCHES = 1.9
 _AXIS_INCHES = 0.55  # for the ticks and labels at the left and at the bottom
@@ -44,12 +45,11 @@ def _varies(values: xr.DataArray) -> bool:
 
 
 def default_metrics(cube: xr.Dataset) -> list[str]:
-    """The first few headline metrics that vary, and then backtracks, which so fill the last row."""
+    """The first few headline metrics that vary, and then the outcomes."""
     varying = [name for name in headlines(cube) if _varies(cube[name])]
-    names = [name for name in varying if name != "backtracks"][:_MOST_BY_DEFAULT]
-    if "backtracks" in varying:
-        names.append("backtracks")
-    return names
+    others = [name for name in varying if name not in _OUTCOMES]
+    outcomes = [name for name in _OUTCOMES if name in varying]
+    return others[:_MOST_BY_DEFAULT] + outcomes
 
 
 def points_of(cube: xr.Dataset, names: Sequence[str]) -> pd.DataFrame:

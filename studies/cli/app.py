@@ -106,6 +106,7 @@ def build_app(for_command: str | None = None) -> typer.Typer:
         f.with_flags(sweeps.sweep, f.PROBLEMS | of_sweep, f.PLACEMENT_OR_DRY_RUN),
         f.with_flags(sweeps.compare, f.PROBLEMS | of_compare, f.PLACEMENT_OR_DRY_RUN),
         f.with_flags(sweeps.share, f.PROBLEMS, f.PLACEMENT),
+        f.with_flags(sweeps.features, f.PROBLEMS, f.PLACEMENT_OR_DRY_RUN),
         f.with_flags(solve.solve, f.ONE_PROBLEM, f.FOLDER),
         recorded.metrics,
         *stored.COMMANDS,
@@ -124,9 +125,3 @@ def build_app(for_command: str | None = None) -> typer.Typer:
     for command in commands:
         app.command()(command)
     return app
-
-
-def __getattr__(name: str) -> typer.Typer:  # the old name, until tests/release/surface.py has switched
-    if name != "app":
-        raise AttributeError(name)
-    return build_app()

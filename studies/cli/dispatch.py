@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
 _MODULES = {"reproduce": "studies.reproduce.command"}  # all others are in studies.commands
-_WITH_STORED_CELLS = ("sweep", "reproduce")
+_WITH_STORED_CELLS = ("sweep", "features", "reproduce")
 
 
 def carry_out(study: dict[str, Any], flags: dict[str, Any], drawing_pool: "Executor | None" = None) -> None:
@@ -21,8 +21,8 @@ def carry_out(study: dict[str, Any], flags: dict[str, Any], drawing_pool: "Execu
     study = with_timing(checked(study, Path()))
     command = study["command"]
     if flags.get("dry_run"):
-        if command != "sweep":
-            raise ValueError(f"--dry-run is for sweeps, and this study is one of {command}")
+        if command not in ("sweep", "features"):
+            raise ValueError(f"--dry-run is for sweeps and features, and this study is one of {command}")
         dry_run(study)
         return
 

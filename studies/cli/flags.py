@@ -31,7 +31,9 @@ def text_flag(explanation: str, metavar: str = "VALUES") -> object:
 _BUILT_IN = "chp, battery, car, fridge, nk, knapsack, sat, or FILE.py:FACTORY."
 _ANY_PARAMETER = "Any parameter; see 'landscape parameters'. A+B=1,2 or A+B=1:10,2:20 moves two together. Repeatable."
 Problem = Annotated[str, Option(help=_BUILT_IN, metavar="NAME")]
-Problems = Annotated[str, Option(help=f"{_BUILT_IN} Several become an axis.", metavar="NAMES")]
+Problems = Annotated[
+    str, Option(help=f"{_BUILT_IN} Several become an axis, as does a file's dict of problems.", metavar="NAMES")
+]
 Epsilon = Annotated[str | None, text_flag("Sensitivities of the token metrics (a grid from 0).")]
 Seed = Annotated[int, Option(help="Fixes every result.")]
 Out = Annotated[Path, Option(help="The folder for the results.", metavar="DIR", show_default=False)]

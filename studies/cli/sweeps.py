@@ -1,4 +1,4 @@
-"""The flags of the commands that measure a problem: sweep, compare and share."""
+"""The flags of the commands that measure a problem: sweep, compare, share and features."""
 
 from typing import Annotated, Any
 
@@ -78,11 +78,12 @@ def share(
     samples: Annotated[
         int | None, text_flag("Also write this many uniform feasible solutions to samples.csv.", "N")
     ] = None,
-    particles: Annotated[
-        int | None,
-        text_flag("Size of each of an estimate's populations (4 of 2048 or 4096; for a function, 16 of 8192).", "N"),
+    particles: Annotated[int | None, text_flag("Size of each of an estimate's populations (by problem).", "N")] = None,
+    populations: Annotated[int | None, text_flag("Independent populations of an estimate (by problem).", "N")] = None,
+    max_states: Annotated[
+        int | None, text_flag("Count exactly up to this many states, or points of a function; 0 estimates.", "N")
     ] = None,
-    max_states: Annotated[int | None, text_flag("Count exactly up to this many states; 0 estimates.", "N")] = None,
+    evaluations: Annotated[int | None, text_flag("For a function: the most evaluations in all.", "N")] = None,
     seed: f.Seed = 0,
     **flags: Any,
 ) -> None:
@@ -94,6 +95,41 @@ def share(
     landscape share --levels 4 --initial-temperature 60 --samples 1000 --out share
     landscape share --levels 2,3,5,10,30 --initial-temperature 60 --out shares
     """
-    study = {"command": "share", "problem": f.problems(flags["problem"]), "seed": seed}
-    study |= given(particles=particles, max_states=max_states, samples=samples)
+    study: dict[str, Any] = {"command": "share", "problem": f.problems(flags["problem"]), "seed": seed}
+    study |= given(particles=particles, populations=populations, max_states=max_states, evaluations=evaluations)
+    study |= given(samples=samples)
+    carry_out(study | _fixed_and_swept(flags), flags)
+
+
+def features(
+    walks: Annotated[int | None, text_flag("Walks, and uniform samples, of each problem (30).", "N")] = None,
+    steps: Annotated[int | None, text_flag("Points of a walk (2000).", "N")] = None,
+    points: Annotated[int | None, text_flag("Points of a sample (1000 a variable, at most 10,000).", "N")] = None,
+    neighbour: Annotated[str | None, text_flag("The walks' move, as for sweep.", "NAME")] = None,
+    value: Annotated[str | None, text_flag("What the walks measure, as for sweep.", "NAME")] = None,
+    evaluations: Annotated[int | None, text_flag("The most evaluations for a function's share.", "N")] = None,
+    no_share: Annotated[bool, Option("--no-share", help="Leave out the feasible share.")] = False,
+    with_intervals: Annotated[bool, Option("--with-intervals", help="Add every feature's 95% interval.")] = False,
+    seed: f.Seed = 0,
+    **flags: Any,
+) -> None:
+    """Describe each problem of a suite by one row of features.
+
+    A suite is a dict of problems in a file. With lists of VALUES, every combination is a row. The same command resumes
+    a run that was stopped.
+
+    \b
+    landscape features --problem suite.py:problems --out features
+    landscape features --intervals 24,96 --levels 3,5,10 --out features
+    """
+    if no_share and evaluations is not None:
+        raise ValueError("--evaluations is the budget of the share, which --no-share leaves out")
+    study: dict[str, Any] = {"command": "features", "problem": f.problems(flags["problem"]), "seed": seed}
+    study |= given(walks=walks, steps=steps, points=points, neighbour=neighbour, value=value)
+    if no_share:
+        study["feasible_share"] = False
+    if evaluations is not None:
+        study["feasible_share"] = {"evaluations": evaluations}
+    if with_intervals:
+        study["with_intervals"] = True
     carry_out(study | _fixed_and_swept(flags), flags)

@@ -13,7 +13,10 @@ from scipy import stats
 import landscape
 from studies.commands.outputs.figures import CubeFigures, render_kind
 from studies.commands.outputs.pool import drawing_pool
+from studies.commands.outputs.report import write_report
 from studies.commands.outputs.results import present
+from studies.commands.outputs.tables import write_csv
+from studies.commands.outputs.terminal import print_table
 
 FIXTURE = Path(__file__).parents[1] / "fixtures" / "cube_format_1.nc"
 HOSTILE = '<script>alert("x")</script>'
@@ -47,6 +50,36 @@ def test_the_report_is_whole_offline_and_labels_stay_text(small, tmp_path):
     assert [found["src"][:22] for _, found in page.tags if "src" in found] == ["data:image/png;base64,"] * 2
     assert all(found["href"].startswith("#") for _, found in page.tags if "href" in found)
     assert all(part in page.text for part in (HOSTILE, "5.0 ± 9.9", "size=d failed", "the seed 3"))
+
+
+WIDE = pd.DataFrame({"problem": ["a", "b"]} | {f"a_long_metric_name_{n}": [f"{n}.5 ± 0.25", "–"] for n in range(20)})
+
+
+def test_a_wide_table_comes_in_blocks_with_every_number_whole(monkeypatch, capsys, tmp_path):
+    monkeypatch.setattr("studies.commands.outputs.terminal._WIDTH_OF_A_FILE", 60)
+    print_table(WIDE)
+    lines = capsys.readouterr().out.splitlines()
+    rows = [line.split() for line in lines if "±" in line]
+    assert max(map(len, lines)) <= 60
+    assert {row[0] for row in rows} == {"a"}
+    assert " ".join(word for row in rows for word in row[1:]) == " ".join(WIDE.iloc[0, 1:])
+
+    write_report(tmp_path, "wide", tables=[("", WIDE)])
+    page = Page(tmp_path / "report.html")
+    blocks = [tag for tag, _ in page.tags].count("table")
+    assert 2 < blocks == page.text.count("problem")
+    assert all(text in page.text for text in (*WIDE.columns, *WIDE.iloc[0]))
+
+
+@pytest.mark.parametrize("start", "=+-@")
+def test_text_that_starts_like_a_formula_stays_text(start, tmp_path):
+    write_csv(pd.DataFrame({"label": [f"{start}SUM(A1)"], "number": [-1.5]}), tmp_path / "a.csv")
+    assert (tmp_path / "a.csv").read_text().splitlines()[1] == f"'{start}SUM(A1),-1.5"
+
+
+def test_an_axis_may_have_the_name_of_a_flag(command, small):
+    landscape.save(small.rename(size="along"), "c.nc")
+    assert "2.0 ± 2.5" in command("difference c.nc score --at along=1/6,20")[1]
 
 
 def test_plot_chooses_figure_slice_width_and_format(command):

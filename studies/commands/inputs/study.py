@@ -21,7 +21,8 @@ MAX_STUDY_BYTES = 10**7
 
 _WALK_SETTINGS = [setting.name for setting in dataclasses.fields(WalkSettings)]
 SWEEP_SETTINGS = (*_WALK_SETTINGS, "hardness", "feasible_share", "optima_network")
-SHARE_KEYS = ("particles", "max_states")
+SHARE_KEYS = ("particles", "populations", "max_states", "evaluations")
+FEATURE_SETTINGS = ("seed", "walks", "steps", "points", "neighbour", "value", "feasible_share")
 FUNCTION_KEYS = ("neighbour", "value", "solver")  # each takes a built-in name, or FILE.py:NAME
 _PLUG_IN_KEYS = (*FUNCTION_KEYS, "problem", "name", "metrics")  # "name" is that in [solver]
 
@@ -29,11 +30,12 @@ _KEYS = {
     "sweep": ("problem", "fixed", "sweep", "solver", *SWEEP_SETTINGS),
     "solve": ("problem", "fixed", "solver", "seed"),
     "share": ("problem", "fixed", "sweep", "seed", "samples", *SHARE_KEYS),
+    "features": ("problem", "fixed", "sweep", "with_intervals", *FEATURE_SETTINGS),
     "reproduce": ("studies", "size", "seed"),
     "metrics": ("series", "epsilon", "max_lag"),
 }
 _TABLES = ("fixed", "sweep", "solver", "series")
-_SWITCHES = ("keep_series", "hardness")
+_SWITCHES = ("keep_series", "hardness", "with_intervals")
 _SWITCHES_OR_OPTIONS = ("feasible_share", "optima_network")
 
 

@@ -21,7 +21,7 @@ _UNSIGNED_FIGURES = figure_files(
     "metrics", "heatmap", "correlogram", "epsilon_curves", "walk", "convergence", "against_backtracks", "survival"
 )
 FROM_CUBE = (*_TABLES, *figure_files(*KINDS), REPORT_NAME)
-ON_REQUEST = tuple(f"{kind}.svg" for kind in KINDS)
+_ON_REQUEST = tuple(f"{kind}.svg" for kind in KINDS)
 
 
 def is_foreign(path: Path) -> bool:
@@ -29,6 +29,13 @@ def is_foreign(path: Path) -> bool:
     if path.name in _TABLES or path.name in _UNSIGNED_FIGURES or not path.exists():
         return False
     return SIGNATURE.encode() not in path.read_bytes()
+
+
+def remove_earlier_outputs(out: Path) -> None:
+    """Remove what was written of an earlier cube, which must not stay beside the new one."""
+    ours = [name for name in _ON_REQUEST if not is_foreign(out / name)]
+    for name in (*FROM_CUBE, *ours):
+        (out / name).unlink(missing_ok=True)
 
 
 def _refuse(paths: list[Path], overwrite: bool) -> None:

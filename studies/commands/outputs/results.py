@@ -14,7 +14,7 @@ from landscape.cubes.selection import long_name, select, varied
 from landscape.cubes.summary import summary_rows
 from landscape.plots.figures import KINDS, is_joined
 from studies.commands.outputs.figures import CubeFigures, write_figure
-from studies.commands.outputs.files import FROM_CUBE, ON_REQUEST, is_foreign
+from studies.commands.outputs.files import remove_earlier_outputs
 from studies.commands.outputs.report import write_report
 from studies.commands.outputs.tables import write_csv
 from studies.commands.outputs.terminal import print_table
@@ -42,6 +42,12 @@ def _title(cube: xr.Dataset) -> str:
     return title
 
 
+def failed_cells(cube: xr.Dataset) -> list[str]:
+    """A warning for each cell that failed."""
+    names = cube.attrs.get("failed_cells", "").splitlines()
+    return [f"the cell {name} failed and has no results" for name in names]
+
+
 def report_cube(cube: xr.Dataset, out: Path, images: Mapping[str, bytes], tables: Tables, bands: str = "ci") -> None:
     """The report of a cube, with its figures as PNG by their kind."""
     figures = []
@@ -50,17 +56,8 @@ def report_cube(cube: xr.Dataset, out: Path, images: Mapping[str, bytes], tables
         if kind in _KINDS_WITH_BANDS:
             caption += f" Bands and bars show {_BANDS[bands]}."
         figures.append((caption, image))
-    failed_cells = cube.attrs.get("failed_cells", "").splitlines()
-    warnings = [f"the cell {name} failed and has no results" for name in failed_cells]
-    warnings += caveats(cube)
+    warnings = [*failed_cells(cube), *caveats(cube)]
     write_report(out, _title(cube), figures=figures, tables=tables, warnings=warnings, methods=methods(cube))
-
-
-def _remove_earlier_outputs(out: Path) -> None:
-    """Those of an earlier cube must not stay beside the new one."""
-    ours = [name for name in ON_REQUEST if not is_foreign(out / name)]
-    for name in (*FROM_CUBE, *ours):
-        (out / name).unlink(missing_ok=True)
 
 
 def present(cube: xr.Dataset, out: Path | None, figures: CubeFigures | None = None) -> None:
@@ -74,7 +71,7 @@ def present(cube: xr.Dataset, out: Path | None, figures: CubeFigures | None = No
     if out is None:
         return
 
-    _remove_earlier_outputs(out)
+    remove_earlier_outputs(out)
     summary, _ = summary_rows(cube)  # the printed table's note has said which intervals are rough
     write_csv(summary, out / "summary.csv")
     for _, correlations in tables[1:]:
