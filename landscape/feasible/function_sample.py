@@ -6,7 +6,8 @@ import numpy as np
 
 from landscape.feasible.small_spaces import batch_size, numbered_points, size_within
 from landscape.feasible.splitting.chains import Sampler
-from landscape.feasible.splitting.pilot import MOST_STEPS, mixing_steps, tuned
+from landscape.feasible.splitting.moves import WANTED_ACCEPTANCE
+from landscape.feasible.splitting.pilot import MOST_STEPS, TUNING_STEPS, mixing_steps, tuned
 from landscape.feasible.splitting.populations import FEWEST_EVALUATIONS, split
 from landscape.problems.function import Problem, feasibility_of
 from landscape.support.checks import whole
@@ -116,11 +117,11 @@ def _by_splitting(sampler: Sampler, count: int) -> np.ndarray:
             "populations disagree; allow more evaluations"
         )
 
-    weights = np.exp(found.log_weights - found.log_weights.max())
-    points = found.points.take(sampler.rng.permutation(sampler.resampled(weights, count)))
+    points = found.drawn(sampler, count)
     moves = found.pilot.levels[-1].moves
-    acceptance = 1.0
-    if sampler.evaluations_left >= for_spreading + MOST_STEPS * len(found.pilot.points.violations):
+    acceptance = WANTED_ACCEPTANCE
+    tuning_cost = 2 * TUNING_STEPS * len(found.pilot.points.violations)
+    if sampler.evaluations_left >= 2 * tuning_cost:
         _, moves, acceptance = tuned(sampler, found.pilot.points, moves, limit=0.0)
     steps = min(_SPREADING * mixing_steps(acceptance, points), sampler.evaluations_left // count)
     return sampler.run(points, moves, 0.0, -math.inf, steps).ends.coordinates

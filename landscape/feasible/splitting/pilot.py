@@ -11,7 +11,7 @@ from landscape.feasible.splitting.moves import Moves, first_moves
 PASSING_SHARE = 0.2  # the least work for a given error, if points were independent
 MOST_STEPS = 256  # of one run of the pilot's chains
 _FEWEST_STEPS = 10
-_TUNING_STEPS = 4
+TUNING_STEPS = 4
 _FEWEST_ACCEPTED = 4  # moves of a chain within one limit
 _TRIES_ON_A_PLATEAU = 5
 _ATTEMPTS = 4
@@ -82,7 +82,7 @@ def _next_level(sampler: Sampler, points: Points, moves: Moves, limit: float, sp
     """The level that starts at `limit`, and the run that measured it; None if no chain gets below the limit."""
     chains = len(points.violations)
     for attempt in range(_TRIES_ON_A_PLATEAU):
-        affordable_steps = (sampler.evaluations_left - spare) // chains - 2 * _TUNING_STEPS
+        affordable_steps = (sampler.evaluations_left - spare) // chains - 2 * TUNING_STEPS
         if affordable_steps < 1:
             return None
         points, moves, acceptance = tuned(sampler, points, moves, limit)
@@ -99,7 +99,7 @@ def _next_level(sampler: Sampler, points: Points, moves: Moves, limit: float, sp
 def tuned(sampler: Sampler, points: Points, moves: Moves, limit: float) -> tuple[Points, Moves, float]:
     """After two short runs within the limit: the points, the moves tuned to it, and the share that was accepted."""
     for _ in range(2):
-        run = sampler.run(points, moves, limit, -math.inf, _TUNING_STEPS)
+        run = sampler.run(points, moves, limit, -math.inf, TUNING_STEPS)
         points = run.ends
         moves = moves.tuned(run.tried, run.accepted, points.coordinates)
     return points, moves, (run.accepted.sum() + 1) / (run.tried.sum() + 1)

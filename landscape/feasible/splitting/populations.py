@@ -41,6 +41,12 @@ class Splitting(NamedTuple):
         _, margin = mean_and_margin(self.log_shares)
         return 2 * margin / math.log(10) <= WIDEST_SURE_INTERVAL and self.memory <= MOST_MEMORY
 
+    def drawn(self, sampler: Sampler, count: int) -> Points:
+        """`count` of the feasible points in random order, each as often as its weight says."""
+        weights = np.exp(self.log_weights - self.log_weights.max())
+        rows = sampler.resampled(weights, count)
+        return self.points.take(sampler.rng.permutation(rows))
+
 
 class _Round(NamedTuple):
     log_shares: np.ndarray

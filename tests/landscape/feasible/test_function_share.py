@@ -17,7 +17,7 @@ from landscape.feasible.function_sample import feasible_points, feasible_starts
 from landscape.feasible.small_spaces import numbered_points, size_within
 from landscape.feasible.splitting.chains import Points, Sampler
 from landscape.feasible.splitting.moves import first_moves
-from landscape.feasible.splitting.populations import mean_and_margin
+from landscape.feasible.splitting.populations import Splitting, mean_and_margin
 from landscape.measures.function_share import FunctionShareMeasure
 from landscape.sweeps.run import run_measure
 from studies.benchmarks import rare_shares
@@ -269,6 +269,14 @@ def test_feasible_points_of_a_simplex_are_uniform(dimension):
     assert points.sum(axis=1).max() <= 1
     assert stats.kstest(points.sum(axis=1), stats.beta(dimension, 1).cdf).pvalue > 0.001
     assert stats.kstest(points[:, 0], stats.beta(1, dimension).cdf).pvalue > 0.001
+
+
+def test_points_are_drawn_in_proportion_to_their_populations_shares():
+    points = Points(np.array([[0.0], [1.0]]), np.zeros(2))
+    found = Splitting(None, None, 0.0, points, log_weights=np.log([1, 3]) - 900)
+    drawn = found.drawn(Sampler(rare_shares.simplex(1).problem, np.uint64(0), 0), 100).coordinates.ravel()
+    assert drawn.sum() == 75
+    assert drawn[:25].any()
 
 
 def test_feasible_points_of_a_small_space_are_uniform():

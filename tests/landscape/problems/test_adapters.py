@@ -63,6 +63,11 @@ def test_mixed_variables_arrive_by_name():
     assert {x["b"] for x in source.seen} == {2, 3, 4}
 
 
+def test_an_ioh_problem_brings_its_direction():
+    assert as_problem(ioh.get_problem("OneMax", 1, 8, ioh.ProblemClass.PBO)).maximize
+    assert not as_problem(ioh.get_problem("Sphere", 1, 2)).maximize
+
+
 def test_an_ioh_budget_is_a_constraint():
     problem = as_problem(ioh.get_problem(2100, problem_class=ioh.ProblemClass.GRAPH))  # at most 10 of 450 nodes
     assert (problem.violation(np.arange(450) < np.array([[3], [10], [11]])) > 0).tolist() == [False, False, True]
