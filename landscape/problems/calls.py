@@ -5,6 +5,7 @@ import functools
 import inspect
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import TypeGuard
 
 import numpy as np
 from numba import njit
@@ -224,7 +225,8 @@ class Call:
         return "the function must return one number a solution"
 
 
-def _is_plain_number(result: object) -> bool:
+def _is_plain_number(result: object) -> TypeGuard[float]:
+    """Whether it is one number that surely fits a float."""
     if isinstance(result, _PLAIN_TYPES):
         return True
     return isinstance(result, int) and abs(result) < 2**63

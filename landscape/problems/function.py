@@ -256,8 +256,8 @@ class Problem:
         if type(self).evaluate is Problem.evaluate:
             return self._outcome(points, rng, disposable)
         # A subclass has the last word on the value and the total, so that measures see what a direct call gives.
-        noise = {"rng": rng} if self.noisy else {}
-        values = np.asarray(self.evaluate(points, **noise), float)  # type: ignore[arg-type]
+        noise: dict[str, Any] = {"rng": rng} if self.noisy else {}
+        values = np.asarray(self.evaluate(points, **noise), float)
         if not self.constrained:
             return Outcome(values)
         violation = np.asarray(self.evaluate(points, "violation", **noise), float)

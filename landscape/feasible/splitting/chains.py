@@ -130,7 +130,7 @@ class Sampler:
     def _evaluated(self, coordinates: np.ndarray) -> Outcome:
         """The function may change `coordinates`."""
         self.evaluations += len(coordinates)
-        points = coordinates.astype(self.problem.space.dtype, copy=False)
+        points: np.ndarray = coordinates.astype(self.problem.space.dtype, copy=False)
         return feasibility_of(self.problem, points, self.rng, disposable=True)
 
     def _violations(self, outcome: Outcome) -> np.ndarray:
