@@ -171,6 +171,3 @@ class ScaledObjective:
             self._span = float(np.abs(signed - self._floor).max())
         scale = 1e10 / (self._span or 1.0)
         return np.rint((signed - self._floor) * scale) * 1e-10
-
-
-Scorer = ScaledObjective

@@ -47,20 +47,29 @@ class Model:
         try:
             verdict = self.advance(it, interval, level)
         except Exception as error:
-            if self.failure is not None:
-                return self.failure
-            raise ValueError(
-                f"advance raised {error!r} after the levels {[*levels()[:interval], level]}; if the model cannot "
-                'follow some schedules, pass on_failure="infeasible"'
-            ) from error
-        if type(verdict) is int and verdict == 0:  # the usual case, in a hot loop
-            return 0
+            return self._verdict_on_failure(error, [*levels()[:interval], level])
         return checked_verdict(verdict, self.constraints, "advance")
+
+    def _verdict_on_failure(self, error: Exception, levels: list[int]) -> int:
+        if self.failure is None:
+            raise ValueError(
+                f"advance raised {error!r} after the levels {levels}; if the model cannot follow some schedules, "
+                'pass on_failure="infeasible"'
+            ) from error
+        return self.failure
 
     def run_until_violation(self, it: Any, levels: list[int]) -> int:
         """Advance the object from the start until its first violation; give the number of feasible intervals."""
+        # Walks spend their time in this loop, so a step that passes costs no call but the user's own.
         for interval, level in enumerate(levels):
-            if self.run_interval(it, interval, level, levels.copy):
+            try:
+                verdict = self.advance(it, interval, level)
+            except Exception as error:
+                self._verdict_on_failure(error, levels[: interval + 1])
+                return interval
+            if verdict is False or (type(verdict) is int and verdict == 0):
+                continue
+            if checked_verdict(verdict, self.constraints, "advance"):
                 return interval
         self.key_after(it, 0)  # refuses NaN
         return len(levels)

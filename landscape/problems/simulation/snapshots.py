@@ -48,6 +48,8 @@ class Snapshots:
 
     def use(self, moment: object) -> Any:
         """The snapshot of a moment, which becomes the last to go."""
+        if self._added * self._bytes_each < MOST_BYTES // 2:  # the order does not matter yet
+            return self._by_moment[moment]
         snapshot = self._by_moment.pop(moment)
         self._by_moment[moment] = snapshot
         return snapshot
@@ -55,7 +57,7 @@ class Snapshots:
     def add(self, moment: object, snapshot: object) -> None:
         """Keep a snapshot. It stays at least until the next is added, however large it is."""
         self._added += 1
-        if self._by_moment and self._added.bit_count() == 1:  # ever more rarely, but an object with a log grows
+        if self._added.bit_count() == 1 and self._by_moment:  # ever more rarely, but an object with a log grows
             other = next(self._by_moment.values())
             self._bytes_each = max(self._bytes_each, own_bytes(snapshot, other))
         if (len(self._by_moment) + 1) * self._bytes_each > MOST_BYTES:
