@@ -27,6 +27,7 @@ from landscape.values.value import ValueLike
 from landscape.walks.neighbours import NeighbourLike
 
 USUAL_WALKS = 30
+USUAL_STEPS = 10_000  # a smooth function in a box has a correlation time of about 100 steps
 
 
 @dataclasses.dataclass(frozen=True)
@@ -34,6 +35,7 @@ class _FeatureSettings(Settings):
     """Settings that ask each problem for the features that it has."""
 
     walks: int = USUAL_WALKS
+    steps: int = USUAL_STEPS
     feasible_share: bool | Options = True
     points: int | None = None
 
@@ -97,7 +99,7 @@ def features(
     fixed: Mapping[str, object] | None = None,
     seed: int = 0,
     walks: int = USUAL_WALKS,
-    steps: int = 2000,
+    steps: int = USUAL_STEPS,
     points: int | None = None,
     neighbour: NeighbourLike | None = None,
     space: Space | None = None,
@@ -125,7 +127,7 @@ def features(
     walks : int
         The number of walks, and of uniform samples. Each feature is a mean over them.
     steps : int
-        The points of a walk.
+        The points of a walk. For a simulator or a costly function, take fewer.
     points : int, optional
         The points of a uniform sample: by default 1000 for each variable, and at most 10,000.
     neighbour, space

@@ -9,7 +9,6 @@ import xarray as xr
 
 import landscape
 import models
-from landscape.api.features import features
 from landscape.measures.function_share import USUAL_PARTICLES, USUAL_POPULATIONS
 from landscape.sweeps.chunks import Collector
 from landscape.sweeps.execute import run_tasks, worker_count
@@ -72,10 +71,10 @@ def feature_rows() -> Iterator[Row]:
 
     suite = {f"g{number}": get_problem(f"g{number}") for number in range(1, 25)}
     no_splitting = {"particles": USUAL_PARTICLES, "evaluations": USUAL_PARTICLES * USUAL_POPULATIONS}
-    features(suite["g24"])  # compiles the metrics
+    landscape.features(suite["g24"])  # compiles the metrics
 
     started = time.perf_counter()
-    table = features(suite)
+    table = landscape.features(suite)
     feature_seconds = time.perf_counter() - started
 
     started = time.perf_counter()

@@ -7,7 +7,7 @@ from pymoo.problems import get_problem
 
 import landscape
 import models
-from landscape.api.features import features
+from landscape import features
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 SMALL = {"walks": 4, "steps": 200, "points": 1000, "workers": 1}

@@ -200,3 +200,13 @@ def test_the_checks_keep_to_their_share_of_the_work(count, checked):
     assert turns == checked
     measure.repeatable = False
     assert not CheckBudget(Fraction(1, 20)).allows(measure)
+
+
+def test_a_solver_that_the_clock_stops_is_not_held_to_its_earlier_result(run, number):
+    def solver(problem, objective, seconds):
+        return [int(number.read_text())] * problem.intervals
+
+    sweep = {"solver": solver, "solver_options": {"seconds": 1}, "runs": 1}
+    first, _ = run(lambda size: models.CHP(size), **sweep)
+    number.write_text("2")
+    xr.testing.assert_identical(run(lambda size: models.CHP(size), **sweep)[0], first)

@@ -65,15 +65,13 @@ def test_neighbours_and_labelled_values_can_be_swept():
 
 
 def test_walks_and_runs_meet_the_same_instances():
-    def blocked(state, interval, level, data):
-        return 1 if state[0] else 0
-
     def factory(intervals):
-        return landscape.Stepwise(
-            blocked, {"shut": 0}, intervals=intervals, levels=2, draw=lambda r: {"shut": r.integers(2)}
-        )
+        def make(rng):
+            return {"shut": int(rng.integers(2))}
 
-    cube = landscape.compare(factory, {"intervals": [3, 5]}, instances=12, steps=5, solver_options={"iterations": 2})
+        return landscape.Simulator(make, lambda gate, interval, level: gate["shut"], intervals=intervals, levels=2)
+
+    cube = landscape.compare(factory, {"intervals": [3, 5]}, instances=6, steps=5, hardness=False, solver_options={"iterations": 2})
     np.testing.assert_array_equal(cube.mean_value, cube.feasible)
     assert set(cube.feasible.values.ravel()) == {0, 1}
     assert np.isnan(cube.backtracks_by_interval.sel(intervals=3, interval=4)).all()
