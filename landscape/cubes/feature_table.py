@@ -41,7 +41,7 @@ def _columns(name: str, found: xr.Dataset, with_interval: bool) -> dict[str, xr.
 
 def feature_table(cube: xr.Dataset, intervals: bool = False) -> pd.DataFrame:
     """The mean of each feature in each cell. The share always has its interval, as that may be all there is."""
-    columns = {}
+    columns: dict[str, xr.DataArray] = {}
     share = built_in(cube, "log10_share")
     if share is not None:
         name = str(share.name)

@@ -128,7 +128,7 @@ class _Planner:
         self.settings = settings
         self.grid_axes = [make_axis(key, given) for key, given in grid.items()]
         self.swept_names: list[str] = []  # a name that is swept twice stands here twice
-        swept = {}
+        swept: dict[str, list[object]] = {}
         for axis in self.grid_axes:
             self.swept_names += axis.values
             swept |= axis.values

@@ -18,8 +18,7 @@ from landscape.support.progress import Progress, progress_bar
 from landscape.sweeps.chunks import Collector
 from landscape.sweeps.execute import run_tasks, worker_count
 from landscape.sweeps.factories import name_of
-from landscape.sweeps.failures import SweepError as SweepError
-from landscape.sweeps.failures import describe_error as describe_error
+from landscape.sweeps.failures import SweepError, describe_error
 from landscape.sweeps.folder import locked
 from landscape.sweeps.plan import Cell, Place, Plan, common_labels
 from landscape.sweeps.resume import SweepFolder

@@ -71,7 +71,9 @@ def test_walks_and_runs_meet_the_same_instances():
 
         return landscape.Simulator(make, lambda gate, interval, level: gate["shut"], intervals=intervals, levels=2)
 
-    cube = landscape.compare(factory, {"intervals": [3, 5]}, instances=6, steps=5, hardness=False, solver_options={"iterations": 2})
+    cube = landscape.compare(
+        factory, {"intervals": [3, 5]}, instances=6, steps=5, hardness=False, solver_options={"iterations": 2}
+    )
     np.testing.assert_array_equal(cube.mean_value, cube.feasible)
     assert set(cube.feasible.values.ravel()) == {0, 1}
     assert np.isnan(cube.backtracks_by_interval.sel(intervals=3, interval=4)).all()
