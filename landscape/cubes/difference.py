@@ -26,7 +26,7 @@ def _compared_axis(cube: xr.Dataset, along: str | None, selection: dict[str, Any
     if along is not None:
         return one_of("parameter", along, swept(cube))
     selected = {axis_of(cube, name): wanted for name, wanted in selection.items()}
-    listed = [dim for dim in swept(cube) if np.ndim(selected.get(dim)) and len(selected[dim]) > 1]
+    listed = [dim for dim in swept(cube) if np.ndim(selected.get(dim, 0)) and len(selected[dim]) > 1]
     unfixed = [dim for dim in varied(cube) if dim not in selected or isinstance(selected[dim], slice)]
     candidates = listed or unfixed
     if not candidates:

@@ -94,7 +94,7 @@ def _correlation_time(
         shortfall = WINDOW_TIMES * time - window
         window += 1 + int(shortfall / (2 * WINDOW_TIMES + 1))
         if window >= steps:
-            window = steps - 1
+            window = np.int64(steps - 1)
         products = _dot(deviations, running_sums, window, partial_sums) - without_lags
         time = 1 + 2 * products / squares
     return time if time > _SHORTEST_TIME else np.nan

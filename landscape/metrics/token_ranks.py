@@ -47,7 +47,7 @@ def _fill_bins(epsilons: np.ndarray, size: np.int64, below: np.ndarray) -> tuple
     starts_with_zero = epsilons[0] == 0 and size > 1
     smallest = epsilons[1] if starts_with_zero else epsilons[0]
     largest = epsilons[size - 1]
-    bins = _BINS_AN_EPSILON * size
+    bins = _BINS_AN_EPSILON * int(size)
     if bins > _MOST_BINS:
         bins = _MOST_BINS
     shift = np.int64(0)
