@@ -12,8 +12,8 @@ from landscape.metrics.correlation import length_from, normalised, pool
 from landscape.metrics.lag_sums import LagSums, lagged_sums
 from landscape.metrics.series import as_rows
 from landscape.metrics.token_counts import DENSITY_BASIN, ENTROPY, SLOPES, curves, neutral_runs
+from landscape.walks.settings import Metric
 
-Metric = Callable[[np.ndarray], object]  # a user's: one number for one series
 _FEWEST_POINTS = 3
 # The best half of both value and violation is a quarter of the plane, and the best fifth is 4%.
 _IDEAL_ZONES = {"ideal_zone_25": 0.5, "ideal_zone_4": 0.2}

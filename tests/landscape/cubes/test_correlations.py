@@ -107,3 +107,17 @@ def test_the_effective_count_is_that_of_shuffled_cells_and_instances():
     x_ranks, y_ranks = (stats.zscore(stats.rankdata(values)).reshape(5, 8) for values in (x, y))
     shuffled = [(x_ranks[rng.permutation(5)][:, rng.permutation(8)] * y_ranks).mean() for _ in range(5000)]
     assert Points(x, y, np.zeros(5)).effective_count() == pytest.approx(1 + 1 / np.var(shuffled), rel=0.05)
+
+
+def test_few_points_have_bonett_and_wrights_interval():
+    x = np.arange(6.0)[:, None]
+    row = landscape.rank_correlations(cube_of(x, x[[1, 0, 3, 2, 5, 4]])).iloc[0]
+    rho = 1 - 6 * 6 / (6 * 35)
+    margin = stats.norm.ppf(0.975) * np.sqrt((1 + rho**2 / 2) / 3)
+    assert row.ci_lower == pytest.approx(np.tanh(np.arctanh(rho) - margin))
+
+
+def test_the_seed_fixes_the_resamples(features, effort):
+    first, again, other = (landscape.rank_correlations(features, against=effort, seed=seed) for seed in (1, 1, 2))
+    assert first.equals(again)
+    assert not first.equals(other)

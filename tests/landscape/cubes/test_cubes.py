@@ -7,6 +7,7 @@ from scipy import stats
 
 import landscape
 import models
+from landscape.cubes.assemble import assemble
 
 FIXTURE = Path(__file__).parents[2] / "fixtures" / "cube_format_1.nc"
 
@@ -100,3 +101,19 @@ def test_sampled_series_can_be_stored(tmp_path):
     series = landscape.sample(models.CHP(), walks=2, steps=5)
     landscape.save(series, tmp_path / "a.nc")
     xr.testing.assert_identical(landscape.load(tmp_path / "a.nc").value, series)
+
+
+def test_cells_with_other_labels_are_assembled_by_label():
+    def cell(constraints, shares):
+        return {"constraint": (("constraint",), np.array(constraints)), "share": (("constraint",), np.array(shares))}
+
+    cells = {(0,): cell(["hot", "cold"], [1, 2]), (1,): cell(["ramp", "cold"], [3, 4])}
+    cube = assemble({"size": np.array([1, 2])}, cells, {})
+    assert cube.constraint.values.tolist() == ["hot", "cold", "ramp"]
+    np.testing.assert_array_equal(cube.share, [[1, 2, np.nan], [np.nan, 4, 3]])
+
+
+def test_a_number_is_combined_under_the_text_that_was_given_for_it():
+    numbers = xr.Dataset({"score": ("start", [1.0, 2.0])}, {"start": [55.5, 60.0]})
+    texts = xr.Dataset({"score": ("start", [2.0, 3.0])}, {"start": ["60", "None"]})
+    assert landscape.combine([numbers, texts]).score.to_series().to_dict() == {"55.5": 1, "60": 2, "None": 3}

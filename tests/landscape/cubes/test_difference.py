@@ -84,3 +84,12 @@ def test_dates_are_selected_in_any_form():
 def test_mistakes_are_named(name, choice, cause):
     with pytest.raises(ValueError, match=cause):
         difference(made_up().assign(funnels=("size", [1, 2, 3, 4])), name, **choice)
+
+
+def test_a_row_is_blind_or_empty_if_either_of_its_cells_is():
+    reach = np.random.default_rng(0).random((4, 10))
+    reach[3] = np.nan  # a cell without walks
+    results = {"reach": (("size", "walk"), reach), "schedule_length": 8, "intervals_seen": ("size", [8, 8, 7, 8])}
+    found = difference(xr.Dataset(results, {"size": [1, 2, 3, 4]}), "reach")
+    assert found["blind"].tolist() == [False, True, True]
+    assert found["total"].tolist() == [10, 10, 0]

@@ -10,6 +10,7 @@ from scipy import stats
 import landscape
 from landscape.cubes.intervals import paired_shares_interval
 from landscape.cubes.summary import interval_notes, statistics
+from landscape.support.binomial import share_interval
 from studies.benchmarks import intervals as simulation
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -116,3 +117,7 @@ def test_rank_correlations_hold_their_level(data):
         row = simulation.correlation_row(data, samples, trials=60)
         assert row.holds >= 0.9, row
         assert samples < 30 or row.given > 0.75, row
+
+
+def test_a_sampled_share_is_bounded_at_95_percent():
+    assert share_interval(3, 3, 20) == pytest.approx(tuple(stats.binomtest(3, 20).proportion_ci(0.95)))
