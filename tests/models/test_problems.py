@@ -28,7 +28,7 @@ def test_the_battery_uses_public_names_only():
     assert {node.module for node in nodes if isinstance(node, ast.ImportFrom)} == {"typing", "models.horizon"}
 
 
-def test_fridge_follows_newtons_cooling():
+def test_fridge_follows_newtons_cooling(uncompiled):
     fridge = models.Fridge(intervals=8, initial_temperature=5)
     found = fridge.explain([0] * 8)
     np.testing.assert_allclose(found.states["temperature"], 20 - 15 * np.exp(-np.arange(7) / 24))
@@ -36,17 +36,25 @@ def test_fridge_follows_newtons_cooling():
     assert fridge.power_table[0].tolist() == [0, -0.09]
 
 
-def test_knapsack_equals_enumeration():
+def test_knapsack_equals_enumeration(uncompiled):
     rng, choices = np.random.default_rng(0), reference.all_schedules(10, 2)
     profits, weights = rng.integers(1, 50, 10), rng.integers(1, 20, (5, 10))
-    capacities = [45, 50, 60, 55, 65]  # five, as in two of the public problems, so that both share their compiled loops
+    capacities = [45, 50, 60, 55, 65]
     knapsack = models.Knapsack(profits, weights, capacities)
     fits = (choices @ weights.T <= capacities).all(axis=1)
     np.testing.assert_array_equal(knapsack(choices) == 1, fits)
     assert ant_colony(knapsack, iterations=50, local_search=True).objective == (choices @ profits)[fits].max()
 
 
-@pytest.mark.parametrize(("index", "optimum"), list(enumerate([3800, 8706.1, 4015, 6120, 12400, 10618, 16537])))
+@pytest.mark.parametrize(
+    ("index", "optimum"),
+    [
+        *enumerate([3800, 8706.1, 4015, 6120, 12400]),
+        # These have another number of constraints, so every loop is compiled again.
+        pytest.param(5, 10618, marks=pytest.mark.slow),
+        pytest.param(6, 16537, marks=pytest.mark.slow),
+    ],
+)
 def test_the_ants_reach_the_or_library_optima(public_data, index, optimum):
     knapsack = models.Knapsack.from_orlib(public_data / "mknap1.txt", index)
     run = ant_colony(knapsack, priority="objective", local_search=True)
@@ -78,7 +86,7 @@ def test_nk_has_its_closed_form(k):
     assert cube.pooled_autocorrelation.sel(lag=1).mean().item() == pytest.approx(expected, abs=0.012)
 
 
-def test_a_car_must_be_charged_by_both_departures():
+def test_a_car_must_be_charged_by_both_departures(uncompiled):
     car = models.Car(24, 60, 2, power_kw=4, initial_charge_kwh=0)  # away from 7 to 10 and from 17 to 20 o'clock
     assert str(car.explain([1, 1] + [0] * 22)) == "violates not_ready in interval 6"
     assert str(car.explain([0] * 4 + [1] * 8 + [0] * 12)) == "violates not_ready in interval 16"

@@ -277,3 +277,69 @@ def test_failures_and_several_constraints_part_the_islands(method):
     network = optima_network(problem, neighbour="plus_minus_one", method=method, starts=60)
     assert network.points.ravel().tolist() == [1, 7, 5]
     assert network.islands.to_numpy().tolist() == [[3, 1 / 3], [2, -1], [1, 1 / 5]]
+
+
+def table_value(space, seed, levels):
+    """A user's value that has nothing to do with feasibility, and the cost of each point under it."""
+    table = np.random.default_rng(seed).integers(levels, size=space.counts)
+
+    def lottery(instance, points):
+        return table[tuple(points.T)]
+
+    return lottery, {point: -table[point] for point in all_points(space)}
+
+
+def walk_on_a_line(seed):
+    steps = np.random.default_rng(seed).integers(-3, 4, (5, 3))
+    return landscape.Stepwise(bounded_sum, [0], intervals=5, levels=3, data={"steps": steps})
+
+
+@pytest.mark.parametrize("stepwise", [False, True])
+@pytest.mark.parametrize(("seed", "levels"), [(0, 1000), (1, 8), (2, 3)])
+def test_a_users_value_ranks_the_points_alone(stepwise, seed, levels):
+    if stepwise:
+        problem = walk_on_a_line(seed)
+        points = all_points(problem.space)
+        feasible = set(itertools.compress(points, problem(points) == 1))
+    else:
+        problem, _, feasible = random_problem(GRID, seed, 5, True)
+    lottery, cost = table_value(problem.space, seed, levels)
+    exact = optima_network(problem, value=lottery)
+    assert tables(exact) == plain_network(problem.space, "one_change", cost, feasible)
+    assert exact.islands["best_value"].max() == -min(map(cost.get, feasible))
+    assert "Optima network of lottery" in repr(exact)
+    sample = optima_network(problem, value=lottery, method="sample", starts=40)
+    assert_part_of(sample, exact)
+    assert np.isnan(sample.measures["global_optima"])
+    for network in (exact, sample):
+        assert network.optima["feasible"].tolist() == [tuple(point) in feasible for point in network.points.tolist()]
+
+
+def test_the_true_distance_has_no_traps():
+    problem = walk_on_a_line(3)
+    points = np.array(all_points(problem.space))
+    feasible = points[problem(points) == 1]
+    changes = (points[:, None] != feasible).sum(axis=2).min(axis=1)
+    cost = dict(zip(map(tuple, points.tolist()), changes, strict=True))
+    exact = optima_network(problem, value="distance")
+    assert tables(exact) == plain_network(problem.space, "one_change", cost, set(map(tuple, feasible.tolist())))
+    assert exact.measures["global_basin_share"] == 1
+    assert_part_of(optima_network(problem, value="distance", method="sample", starts=40), exact)
+
+
+def test_the_violation_as_the_value_is_minimised():
+    problem, costs, feasible = random_problem(GRID, 1, 5, True)
+    cost = {point: excess for point, (excess, _) in costs.items()}
+    assert tables(optima_network(problem, value="violation")) == plain_network(GRID, "one_change", cost, feasible)
+
+
+def test_a_sweeps_network_takes_another_value_only_if_asked():
+    problem = random_problem(GRID, 0, 1000, False)[0]
+    lottery, _ = table_value(GRID, 0, 1)  # one plateau
+
+    def optima(options):
+        cube = landscape.analyze(problem, value=lottery, walks=0, optima_network=options)
+        return cube["local_optima"].item(), cube["network_is_exact"].attrs["subject"].split()[0]
+
+    assert optima(True) == (optima_network(problem).measures["local_optima"], "objective")
+    assert optima({"value": "same"}) == optima({"value": lottery}) == (1, "lottery")

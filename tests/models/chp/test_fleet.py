@@ -13,7 +13,7 @@ PAIR = [
 ]
 
 
-def test_feasibility_and_optimum_equal_enumeration():
+def test_feasibility_and_optimum_equal_enumeration(uncompiled):
     fleet = models.Fleet([models.CHP(**given) for given in PAIR], feed_in_limit_kw=6)
     totals = {}
     for one in reference.feasible_schedules(PAIR[0]).tolist():
