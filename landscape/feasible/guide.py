@@ -266,7 +266,7 @@ def _affordable_sizes(problem: Stepwise) -> list[int]:
     most = max(_MOST_GUIDE_BYTES // (bytes_a_node * problem.intervals), 8)
     # Over a short horizon a fine guide costs little, so the coarser ones are left out.
     first = max([sizes[0]] + [size for size in sizes if size * problem.intervals <= sizes[0] * _CHEAP_LAYERS])
-    return [size for size in sizes if first <= size <= most] or [min(first, most)]
+    return sorted({min(size, most) for size in sizes if size >= first})
 
 
 def tested_guide(problem: Stepwise, starts: np.ndarray, seed: int) -> TestedGuide:

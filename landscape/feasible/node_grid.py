@@ -37,7 +37,7 @@ class NodeGrid(NamedTuple):
 
 
 @inlined
-def _slot_of(code: np.uint64, codes: np.ndarray, slots: np.ndarray) -> int:
+def _slot_of(code: np.uint64, codes: np.ndarray, slots: np.ndarray) -> np.int64:
     """Where the table holds the node with this code, or the free slot where it belongs."""
     last_slot = slots.size - 1
     slot = np.int64((code * MIX) >> np.uint64(33)) & last_slot
@@ -169,7 +169,8 @@ def _nodes_over(keys: np.ndarray, parts: float, whole_counters: bool, most: int)
     """The nodes that these keys lie nearest to. None if they are more than `most`."""
     most = min(most, len(keys))
     slots = np.full(2 * table_capacity(most), EMPTY, np.int32)
-    grid = NodeGrid(*_axes(keys, np.floor(parts), whole_counters), np.empty(most, np.uint64), slots)
+    origin, scale, last, strides, between = _axes(keys, np.floor(parts), whole_counters)
+    grid = NodeGrid(origin, scale, last, strides, between, np.empty(most, np.uint64), slots)
     rows = np.empty(most, np.int64)
     count = _occupy(keys, grid, rows)
     if count == FULL:

@@ -186,3 +186,19 @@ def test_populations_above_the_guided_estimate_widen_it_and_those_below_do_not()
     assert combined_estimate(guided, 0.05, spread - 11, 2048) == pytest.approx((-11, -11.015, -9.99), abs=0.002)
     assert disagreement(guided, spread - 11, 2048) == 0
     assert disagreement(guided, spread - 9, 2048) > 0.9
+
+
+def test_a_simulator_with_a_key_gets_a_map_and_uniform_samples():
+    class Box:
+        celsius = 5.0
+
+    def advance(box, interval, level):
+        settling = 20 - 35 * level
+        box.celsius = settling + (box.celsius - settling) * 0.94
+        return int(not 2 <= box.celsius <= 7)
+
+    fridge = landscape.Simulator(lambda rng: Box(), advance, intervals=7, levels=2, key=lambda box: box.celsius)
+    feasible = enumerated(fridge)
+    found = landscape.feasible_share(fridge, max_states=0, workers=1)
+    np.testing.assert_allclose(found.flexibility.sel(level=1), feasible.mean(axis=0), atol=0.03)
+    assert_uniform(landscape.feasible_sample(fridge, 20 * len(feasible), max_states=0), feasible)
