@@ -6,13 +6,15 @@ from unittest import mock
 
 import numpy as np
 import pytest
+import xarray as xr
 from scipy import stats
 
 import landscape
 import models
+from landscape.cubes.share_caveats import share_caveats
 from landscape.feasible import uniform
-from landscape.feasible.guide import effective_share
-from landscape.feasible.guided_share import guided_share
+from landscape.feasible.guide import Weighted, effective_share
+from landscape.feasible.guided_share import _ChoiceTally, guided_share
 from landscape.feasible.node_grid import GridMaker, Interpolant
 from landscape.feasible.share_interval import Estimate, combined_estimate, disagreement
 from landscape.support.streams import Purpose, stream_keys
@@ -202,3 +204,23 @@ def test_a_simulator_with_a_key_gets_a_map_and_uniform_samples():
     found = landscape.feasible_share(fridge, max_states=0, workers=1)
     np.testing.assert_allclose(found.flexibility.sel(level=1), feasible.mean(axis=0), atol=0.03)
     assert_uniform(landscape.feasible_sample(fridge, 20 * len(feasible), max_states=0), feasible)
+
+
+def test_the_map_by_hand_from_batches_of_unlike_weights(corridor):
+    tally = _ChoiceTally(corridor([[0, 0]], 0, 0))
+    tally.add(Weighted(np.array([[0]], np.int16), np.array([-900.0])))
+    tally.add(Weighted(np.array([[1]], np.int16), np.array([-900 + np.log(3)])))
+    np.testing.assert_allclose(tally.shares_and_errors(hidden=0)[0], [[1 / 4, 3 / 4]])
+
+
+@pytest.mark.parametrize(("gap", "warnings_given"), [(0.0, 0), (0.2, 1)])
+def test_populations_that_contradict_the_guide_are_warned_of(gap, warnings_given):
+    cube = xr.Dataset({"log10_share": -9.0, "effective_share": 0.95, "share_disagreement": gap})
+    assert sum("populations found more" in caveat for caveat in share_caveats(cube)) == warnings_given
+
+
+def test_a_sample_belongs_to_its_instance():
+    plant = models.CHP(8, store_kg=300, heat_demand_kw=3.0)
+    schedules = landscape.feasible_sample(plant, 200, seed=2, instance=5)
+    assert (plant(schedules, seed=2, instance=5) == 1).all()
+    assert (plant(schedules, seed=2, instance=0) < 1).any()

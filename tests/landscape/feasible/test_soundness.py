@@ -75,14 +75,20 @@ def test_two_budgets_in_tenths(budgets, use, most, count):
 
 
 def test_a_sum_that_must_equal_its_limit_after_many_intervals(budgets):
+    """The lowest and the highest sum near 11 both miss it, so corners alone would not notice."""
     ways = {0.0: 1}
     for _ in range(40):
         before, ways = ways, collections.Counter()
         for total, count in before.items():
             for use in (0.1, 0.2, 0.7):
                 ways[total + use] += count
-    graph = landscape.state_graph(budgets([[0.1], [0.2], [0.7]], [100], 40, exactly=13.0))
-    assert graph.log10_count == pytest.approx(math.log10(ways[13.0]))
+    graph = landscape.state_graph(budgets([[0.1], [0.2], [0.7]], [100], 40, exactly=11.0))
+    assert graph.log10_count == pytest.approx(math.log10(ways[11.0]))
+
+
+def test_members_that_take_different_branches_of_the_step_are_not_merged(budgets):
+    """0.1 + 0.2 + 0.3 is above 0.6, and restarts; 0.3 + 0.2 + 0.1 does not. No verdict shows it."""
+    assert landscape.state_graph(budgets([[0.1], [0.2], [0.3]], [100], 8, restart_above=0.6)).tolerance == 0
 
 
 def test_with_slack_several_decimal_entries_still_merge(budgets):
