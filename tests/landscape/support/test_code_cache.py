@@ -7,6 +7,7 @@ import numba
 import numpy as np
 import pytest
 
+from landscape.problems import budgets
 from landscape.support.jit import inlined, kernel
 
 
@@ -69,7 +70,8 @@ found = np.concatenate([*found, landscape.solvers.ant_colony(plant, goal, iterat
 
 
 @pytest.mark.filterwarnings("ignore::UserWarning")
-def test_with_numba_switched_off_the_results_are_the_same(tmp_path):
+def test_with_numba_switched_off_the_results_are_the_same(tmp_path, monkeypatch):
+    monkeypatch.setattr(budgets, "_COMPILED", budgets._UNCOMPILED)  # default sizes follow the speed of the step
     script = f"{EVERY_KIND_OF_KERNEL}np.save({str(tmp_path / 'found.npy')!r}, found)"
     subprocess.run([sys.executable, "-c", script], env=os.environ | {"NUMBA_DISABLE_JIT": "1"}, check=True)
     exec(EVERY_KIND_OF_KERNEL, scope := {})

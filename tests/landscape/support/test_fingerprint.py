@@ -33,6 +33,7 @@ def defined(source):
         "a, b = type(np)('a'), type(np)('a.b'); a.b, b.k = b, {}\ndef f(x): return a.b.k",
         "f = np.vectorize(lambda x: {})",
         "f = np.arange({}).dot",
+        "f = np.arange(4).reshape({}, -1)",
         "def f(x, *, y={}): return x + y",
         "def f(x): return f.scale * x\nf.scale = {}",
         "import typing\nclass C(typing.NamedTuple):\n a: int\n def go(self): return {}\nf = C(1)",

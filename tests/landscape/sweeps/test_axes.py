@@ -130,3 +130,26 @@ def test_a_bad_axis_is_named(source, grid, cause):
 def test_every_setting_is_a_named_keyword():
     settings = {setting.name for setting in dataclasses.fields(Settings)}
     assert settings < inspect.signature(landscape.sweep).parameters.keys()
+
+
+def test_a_value_axis_goes_to_a_factory_with_any_keywords_unless_it_names_a_built_in_value():
+    def own(instance, points):
+        return points.sum(axis=-1)
+
+    def factory(**keywords):
+        given.append(keywords)
+        return landscape.Problem(lambda x: x.sum(axis=-1), landscape.Bits(4), batched=True)
+
+    given = []
+    landscape.sweep(factory, {"value": [own]}, **SMALL)
+    landscape.sweep(factory, {"value": ["objective", own]}, **SMALL)
+    assert given == [{"value": own}, {}, {}]
+
+
+def test_logarithmic_trials_fill_each_decade():
+    def solver(problem, objective, rate):
+        return [0] * problem.intervals
+
+    trials = {"trials": 8, "logarithmic": True, "runs": 1, "workers": 1}
+    cube = landscape.tune(models.CHP(4, initial_temperature=65), {"rate": (1, 10**4)}, solver=solver, **trials)
+    assert sorted(np.floor(np.log10(cube.rate.values))) == [0, 0, 1, 1, 2, 2, 3, 3]

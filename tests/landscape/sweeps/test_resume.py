@@ -154,6 +154,16 @@ def test_cells_that_differ_only_inside_a_handle_resume_and_stay_apart(run, numbe
         run(factory, [1, 2])
 
 
+def test_a_parameter_that_only_a_handle_holds_still_counts(run):
+    def factory(size, rare_value):
+        handle = ctypes.pointer(ctypes.c_int(rare_value))
+        return on_bits(lambda x: np.where(x.all(axis=-1), handle[0], x.sum(axis=-1)), size)
+
+    run(factory, [60], fixed={"rare_value": 1})
+    with pytest.raises(FileExistsError, match="other values, settings"):
+        run(factory, [60], fixed={"rare_value": 2})
+
+
 def test_results_that_never_repeat_are_reused_with_a_warning(run):
     def factory(size):
         return on_bits(lambda x: x.sum(axis=-1) + hash(os.urandom(8)) / 2**64, size)

@@ -106,6 +106,7 @@ def test_other_results_are_neither_mixed_nor_overwritten_unasked(tmp_path, chang
         sweep(out=tmp_path, **change)
     xr.testing.assert_identical(landscape.load(tmp_path), first)
     xr.testing.assert_identical(sweep(out=tmp_path, overwrite=True, **change), sweep(**change))
+    assert computed_cells(out=tmp_path, **change)[1] == 0  # no cell of the replaced sweep is left to be refused
 
 
 def test_a_cube_of_other_origin_is_not_overwritten(tmp_path):
