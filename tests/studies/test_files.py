@@ -12,6 +12,7 @@ import landscape
 import models
 from landscape.api.points import analyze_points
 from landscape.support.fingerprint import fingerprint
+from studies.cli.reader_options import set_option
 from studies.commands import metrics, solve
 from studies.commands.inputs.objectives import take_goal
 from studies.commands.inputs.series import read_input
@@ -169,3 +170,10 @@ def test_a_violation_of_minus_infinity_is_met():
     Path("sample.csv").write_text("x1,y,g\n0,1,-inf\n1,3,2\n2,2,0\n3,5,-inf\n")
     cube = metrics.measure({"series": {"file": "sample.csv", "points": True, "violation": "g"}})
     assert cube["feasibility_ratio"] == 0.75
+
+
+def test_read_flags_add_up_their_conditions():
+    table = {}
+    for option, text in [("where.area", "A"), ("where.kind", "7"), ("scale", "2"), ("column", "3")]:
+        set_option(table, option, text)
+    assert table == {"where": "area=A,kind=7", "scale": 2, "column": "3"}

@@ -154,3 +154,9 @@ def test_strings_stand_for_points(alphabet):
 
 def test_a_violation_of_minus_infinity_is_met():
     assert analyze_points(range(4), [1, 3, 2, 5], [-np.inf, 2, 0, -np.inf])["feasibility_ratio"] == 0.75
+
+
+def test_ideal_zones_are_the_best_half_and_fifth_of_both():
+    # Value and violation rise together, so the zones hold a half and a fifth of the points.
+    cube = analyze_points(range(100), range(100), np.arange(100) + 1)
+    assert (cube["ideal_zone_25"], cube["ideal_zone_4"]) == pytest.approx((0.5, 0.2), abs=0.011)

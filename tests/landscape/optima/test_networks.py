@@ -202,6 +202,12 @@ def test_decimals_merge_near_ties():
     assert [len(optima_network(problem, neighbour="plus_minus_one", decimals=n).optima) for n in (None, 6)] == [2, 1]
 
 
+def test_decimals_round_a_tiny_violation_away():
+    problem = landscape.Problem(lambda x: 0, landscape.Grid(1, 3), violation=lambda x: [0, 1e-9, 0][x[0]])
+    networks = [optima_network(problem, neighbour="plus_minus_one", decimals=n) for n in (None, 6)]
+    assert [network.islands["size"].tolist() for network in networks] == [[1, 1], [3]]
+
+
 def test_a_large_space_is_sampled_and_says_so():
     network, again = (optima_network(models.NK(40, 3), evaluations=5000) for _ in range(2))
     assert not network.exact

@@ -125,3 +125,14 @@ def test_equals_the_mean_over_minutes(values, offset_minutes, interval_minutes):
     expected = np.repeat(values, 60)[offset_minutes:][: 7 * interval_minutes].reshape(7, -1).mean(axis=1)
     result = resample(series(values), f"{DAY} 00:{offset_minutes:02}", 7, interval_minutes, "power")
     assert result == pytest.approx(expected, abs=1e-9)
+
+
+def test_a_coarser_stretch_in_the_middle_is_a_resolution_if_it_lasts_a_day():
+    def energies(hours):
+        quarters = 15 * np.arange(40)
+        minutes = [*quarters, *(600 + 60 * np.arange(hours)), *(600 + 60 * hours + quarters)]
+        return series(np.ones(len(minutes)), "kWh", minutes)
+
+    assert resample(energies(24), DAY, 35, 60, "power").tolist() == [4] * 10 + [1] * 24 + [4]
+    with pytest.raises(ValueError, match="gap"):
+        resample(energies(6), DAY, 17, 60, "power")

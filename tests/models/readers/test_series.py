@@ -318,6 +318,8 @@ def test_consumption_since_the_last_reading_asks_for_stamps(write):
         read_series(meter([0, 1.5, 2.5, 0.5]), "used")
     assert read_series(meter([0, 1.5, 2.5, 0.5]), "used", stamps="end")["2024-05-06 08:00"] == 1.5
     assert read_series(meter([1.5, 2.5, 0.5, 1]), "used")["2024-05-06 08:00"] == 1.5
+    steady = table("time,total,used", cells=["70,2", "72,2", "74,2"])  # fits starts as well as ends
+    assert read_series(write(steady), "used").tolist() == [2, 2, 2]
     with pytest.warns(UserWarning, match="those of readings.*set stamps"):
         read_series(write(table("Ablesezeit,kWh", cells=["", "2", "1"])))
 
