@@ -280,3 +280,22 @@ def test_threads_share_no_object():
     with ThreadPoolExecutor(4) as pool:
         found = list(pool.map(fixed, batches))
     np.testing.assert_array_equal(found, (batches.cumsum(axis=-1) <= 2).mean(axis=-1))
+
+
+def test_a_reused_object_may_be_touched_between_schedules():
+    fixed = tank(**BRANCHING["replay"]).instance()
+    state = fixed.initial_state.copy()
+    fixed.checked_step(state, 0, 1)  # the object now stands after this step, which is remembered
+    ONLY_ONE.litres = -99
+    assert fixed([1] * INTERVALS) >= 7 / INTERVALS
+
+
+def test_the_least_recently_used_snapshots_go_first(monkeypatch):
+    monkeypatch.setattr(snapshots, "MOST_BYTES", 4000)  # four of the smallest
+    kept = snapshots.Snapshots()
+    keys = [Tank(np.random.default_rng(0)) for _ in range(5)]
+    for key in keys[:4]:
+        kept.add(key, 0)
+    kept.use(keys[0])
+    kept.add(keys[4], 0)
+    assert [key in kept for key in keys] == [True, False, True, True, True]

@@ -10,6 +10,8 @@ import landscape
 import models
 from landscape.solvers import NoFeasibleSchedule, Objective, ant_colony
 from landscape.solvers.construction import Ants
+from landscape.solvers.hardness import blind_ants
+from landscape.solvers.learning import Best, Learning, Parameters
 from landscape.solvers.pheromone import Pheromone
 from studies.reproduce import scenarios
 from tests import reference
@@ -264,3 +266,28 @@ def test_solvers_name_an_overridden_evaluate_that_disagrees_with_the_step():
     plant = Stricter(intervals=6)
     with pytest.raises(ValueError, match="Stricter overrides evaluate, which gives 0.5"):
         ant_colony(plant, anything(plant), iterations=1)
+
+
+def test_in_the_max_min_system_the_best_so_far_deposits_every_fifth_iteration():
+    learning = Learning(subset_sum([1, 1], 1), Parameters(variant="max_min", rho=1), ants=1, has_floor=True)
+    best = Best(0.1, 0.1, np.array([0, 1], np.int16))
+    depositors = []
+    for _ in range(10):
+        learning.update(np.array([[1, 0]], np.int16), np.array([0.11]), best)
+        depositors.append(learning.pheromone.edges.level[0, 0])  # with rho = 1, only the last deposit is left
+    assert depositors == [1, 1, 1, 1, 0] * 2
+
+
+def test_a_cube_gives_the_share_of_ants_that_give_up():
+    """Without backtracks, an ant arrives only if it leaves out the 3 and takes the first 2."""
+    problem = subset_sum([3, 2, 2], 4)
+    options = {"ants": 2000, "iterations": 1, "max_backtracks": 0}
+    cube = landscape.analyze(
+        problem, walks=0, solver="ant_colony", objective=anything(problem), solver_options=options, runs=1, workers=1
+    )
+    assert cube.gave_up.item() == pytest.approx(0.75, abs=0.04)
+
+
+def test_branching_is_the_geometric_mean_of_the_allowed_levels():
+    """The only schedule is 0, 1, 1. Both levels are allowed in its first two intervals, and one in the last."""
+    assert blind_ants(subset_sum([3, 2, 2], 4), 0, 0).branching == pytest.approx(4 ** (1 / 3))
