@@ -20,7 +20,7 @@ from landscape.plots.feature_table import as_cube
 from landscape.plots.horizon import flexibility_chart, survival_chart
 from landscape.plots.lines import is_ordered
 from landscape.plots.maps import heatmap_chart
-from landscape.plots.matrix import default_metrics, matrix_figure
+from landscape.plots.matrix import OUTCOMES, default_metrics, matrix_figure
 from landscape.plots.solving import backtracks_chart, convergence_chart
 from landscape.plots.spread import distribution_chart, has_spread
 from landscape.plots.trace import walk_chart
@@ -193,6 +193,7 @@ KINDS = {
         "The main metrics against one another.",
         lambda cube, choices, paper: matrix_figure(cube, choices.metrics, choices.lines, paper),
         has_data=lambda cube: len(default_metrics(cube)) > 1,
+        is_worth_showing=lambda cube: _is_a_suite(cube) or any(has_values(cube, name) for name in OUTCOMES),
     ),
     "clusters": Kind(
         "Each feature's ranks, with alike rows and alike features next to each other. The trees show how alike.",

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
     from landscape.plots.page import Paper
 
-_OUTCOMES = ("log10_share", "backtracks")  # how hard a problem is; they fill the last rows
+OUTCOMES = ("log10_share", "backtracks")  # how hard a problem is; they fill the last rows
 _MOST_BY_DEFAULT = 4  # metrics, beside the outcomes
 _MOST_METRICS = 10
 _MOST_POINTS = 600
@@ -47,8 +47,8 @@ def _varies(values: xr.DataArray) -> bool:
 def default_metrics(cube: xr.Dataset) -> list[str]:
     """The first few headline metrics that vary, and then the outcomes."""
     varying = [name for name in headlines(cube) if _varies(cube[name])]
-    others = [name for name in varying if name not in _OUTCOMES]
-    outcomes = [name for name in _OUTCOMES if name in varying]
+    others = [name for name in varying if name not in OUTCOMES]
+    outcomes = [name for name in OUTCOMES if name in varying]
     return others[:_MOST_BY_DEFAULT] + outcomes
 
 
@@ -147,6 +147,7 @@ def _draw_panels(page: "Figure", points: pd.DataFrame, groups: np.ndarray, colou
         for axis, name in ((axes[-1, index].xaxis, names[index]), (axes[index, 0].yaxis, names[index + 1])):
             if name in _COUNTS_FROM_ZERO:
                 ticks.ticks_from_zero(axis, sample[name].to_numpy())
+                axis.axes.autoscale()
             else:
                 ticks.round_ticks(axis)
     return axes

@@ -58,12 +58,14 @@ def _cell_x(place: ArrayLike, group: ArrayLike, groups: int) -> np.ndarray:
 
 
 def _write_above_cells(ax: "Axes", texts: np.ndarray, colours: list[str], width_points: float) -> None:
-    """Write `texts` (place, colour) along the top of the axes, upright if they would touch."""
+    """Write `texts` (place, colour) along the top, upright and then smaller if they would touch."""
     size = ticks.font_points_of(ax.xaxis)
     places, groups = texts.shape
-    cell_width = _GROUP_WIDTH / groups
+    cell_points = _GROUP_WIDTH / groups * width_points / places
     widest = max(style.width_points(text, size) for text in texts.flat)
-    upright = widest > cell_width * width_points / places
+    upright = widest > cell_points
+    if upright:
+        size = min(size, cell_points / 1.1)
     for (place, group), text in np.ndenumerate(texts):
         if text:
             ax.text(

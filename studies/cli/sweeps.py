@@ -103,7 +103,7 @@ def share(
 
 def features(
     walks: Annotated[int | None, text_flag("Walks, and uniform samples, of each problem (30).", "N")] = None,
-    steps: Annotated[int | None, text_flag("Points of a walk (2000).", "N")] = None,
+    steps: Annotated[int | None, text_flag("Points of a walk (10,000).", "N")] = None,
     points: Annotated[int | None, text_flag("Points of a sample (1000 a variable, at most 10,000).", "N")] = None,
     neighbour: Annotated[str | None, text_flag("The walks' move, as for sweep.", "NAME")] = None,
     value: Annotated[str | None, text_flag("What the walks measure, as for sweep.", "NAME")] = None,

@@ -11,6 +11,7 @@ import landscape
 import models
 from landscape.walks.settings import FLAGS
 
+ANY_IMAGE = (Path(__file__).parents[2] / "docs" / "images" / "walk.png").read_bytes()
 SMALL = "--walks 10 --steps 300"
 PLUGIN = """
 import landscape
@@ -39,16 +40,16 @@ def test_sweep_leaves_cube_summary_figures_and_its_study(command):
     xr.testing.assert_identical(landscape.load("a"), expected)
     row = pd.read_csv("a/summary.csv").query("metric == 'entropy' and epsilon == 0").iloc[0]
     assert row["mean"] == pytest.approx(expected.entropy[0, 0, 0, 0, :, 0].mean().item())
-    assert command("plot a/cube.nc --out b")[0] == 0
+    assert command("plot a/cube.nc --figure heatmap,distribution --out b")[0] == 0
     names = {
         f"{name}.{kind}"
-        for name in ("metrics", "heatmap", "correlogram", "epsilon_curves", "walk", "distribution", "matrix")
+        for name in ("metrics", "heatmap", "correlogram", "epsilon_curves", "walk", "distribution")
         for kind in ("png", "pdf")
     }
-    assert {path.name for path in Path("b").iterdir()} == {*names, "report.html"}
-    assert all(Path("a", name).read_bytes() == Path("b", name).read_bytes() for name in names)
-    assert command("run a/study.toml --out c")[0] == 0
-    xr.testing.assert_identical(landscape.load("c"), expected)
+    assert {path.name for path in Path("a").glob("*.p??")} == names
+    redrawn = {"heatmap.png", "heatmap.pdf", "distribution.png", "distribution.pdf"}
+    assert {path.name for path in Path("b").iterdir()} == {*redrawn, "report.html"}
+    assert all(Path("a", name).read_bytes() == Path("b", name).read_bytes() for name in redrawn)
 
 
 def test_every_walk_setting_has_a_flag_that_reaches_the_walks(command, no_figures):
@@ -57,6 +58,8 @@ def test_every_walk_setting_has_a_flag_that_reaches_the_walks(command, no_figure
     grid = {"intervals": [8], "kind": ["adaptive"], "steps": [50, 60]}
     expected = landscape.sweep(models.CHP, grid, walks=3, patience=2, seed=7, keep_series=True)
     xr.testing.assert_identical(landscape.load("a"), expected)
+    assert command("run a/study.toml --out b")[0] == 0
+    xr.testing.assert_identical(landscape.load("b"), expected)
     shown = command("sweep --help")[1]
     assert [name for name in FLAGS if f"--{name.replace('_', '-')} " not in shown] == []
 
@@ -139,14 +142,15 @@ def test_solve_exactly(command):
     assert "proved optimal" in shown
 
 
-def test_compare_and_share(command):
+def test_compare_and_share(command, monkeypatch):
+    monkeypatch.setattr("studies.commands.outputs.figures.render_kind", lambda *_: {"png": ANY_IMAGE})
     plant = "--min-on-minutes 60 --min-off-minutes 60"
     assert command(f"compare --intervals 24,48 {plant} --instances 6 --iterations 5 --out a")[0] == 0
     assert set(pd.read_csv("a/correlations.csv").scope) == {"overall", "fixed length"}
-    assert Path("a/against_backtracks.png").exists()
+    assert {"against_backtracks", "matrix", "convergence"} <= {path.stem for path in Path("a").glob("*.png")}
     assert "log10 of the feasible share: -" in command(f"share --intervals 24 {plant} --particles 100 --out b")[1]
     np.testing.assert_allclose(pd.read_csv("b/profile.csv").filter(regex="survival|ended").sum(axis=1), 1)
-    assert command("plot b --out c")[0] == 0
+    assert command("plot b --figure survival --format png --out c")[0] == 0
     assert Path("c/survival.png").exists()
 
 

@@ -33,8 +33,9 @@ FORMATS: dict[str, dict[str, Any]] = {
     "svg": {"metadata": {"Creator": SIGNATURE, "Date": None}},
 }
 _LEGEND_INCHES = 1.1
-# A little more than half of the work, as the command also stores the cube. These figures need no series.
-_DRAWN_IN_THE_POOL = ("metrics", "distribution", "matrix", "against_backtracks")
+# A little more than half of the work, as the command also stores the cube. None of these needs the series, and
+# all that need seaborn are among them.
+_DRAWN_IN_THE_POOL = ("metrics", "heatmap", "correlogram", "distribution", "matrix", "clusters")
 
 
 def rendered(drawing: "Figure", formats: Sequence[str] = DEFAULT_FORMATS, dpi: int = SCREEN_DPI) -> Files:

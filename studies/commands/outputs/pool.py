@@ -9,7 +9,7 @@ from concurrent.futures import Executor
 
 import loky  # unlike multiprocessing, it does not run the calling script again in its worker
 
-_IDLE_SECONDS = 60  # then the worker ends, also if the command was killed; the pool starts another when needed
+_IDLE_SECONDS = 10  # then the worker ends, also if the command was killed; the pool starts another when needed
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 _NEEDED_FOR_DRAWING = (
     "studies.commands.outputs.figures",
