@@ -8,7 +8,7 @@ import numpy as np
 from landscape.cubes.columns import Columns
 from landscape.feasible.small_spaces import batch_size, log10_size, numbered_points, size_within
 from landscape.feasible.splitting.chains import Sampler
-from landscape.feasible.splitting.populations import FEWEST_EVALUATIONS, mean_and_margin, split
+from landscape.feasible.splitting.populations import FEWEST_EVALUATIONS, split
 from landscape.measures.measure import Cost, Measure
 from landscape.measures.objectives import constraint_record
 from landscape.problems.calls import stacked
@@ -135,7 +135,7 @@ class FunctionShareMeasure(Measure):
         fields["levels"] = len(found.pilot.levels)
         fields["evaluations"] = sampler.evaluations
         if found.has_estimate:
-            log_share, margin = mean_and_margin(found.log_shares)
+            log_share, margin = found.estimate
             fields["share"] = log_share / _DECADE
             fields["margin"] = margin / _DECADE
             fields["memory"] = found.memory

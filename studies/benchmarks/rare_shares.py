@@ -110,6 +110,7 @@ MODELS: dict[str, Callable[[], Known]] = {
     "at most 10 ones in 100 bits": lambda: few_ones(100, 10),
     "two regions, one narrow": lambda: two_regions(6),
     "two regions, the narrow one steep": lambda: two_regions(6, steepness=3),
+    "two regions, the narrow one hidden": lambda: two_regions(6, steepness=6),  # past what splitting can see
     "two equalities, 6 dimensions": lambda: sphere_on_a_plane(6),
 }
 

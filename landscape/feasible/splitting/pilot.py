@@ -29,6 +29,7 @@ class Level(NamedTuple):
     steps: int  # that the pilot's chains took
     passing_share: float
     relative_variance: float  # of one chain's hits, in that many steps
+    evaluated_share: float  # of the proposals; one that leaves the space costs no evaluation
 
 
 class Pilot(NamedTuple):
@@ -88,10 +89,20 @@ def _next_level(sampler: Sampler, points: Points, moves: Moves, limit: float, sp
         points, moves, acceptance = tuned(sampler, points, moves, limit)
         next_limit = _limit_below(limit, points.violations)
         steps = min(mixing_steps(acceptance, points) * 2**attempt, MOST_STEPS, affordable_steps)
+        evaluations_before = sampler.evaluations
         run = sampler.run(points, moves, limit, next_limit, steps)
         if run.hits.any():
             mean_hits = run.hits.mean()
-            return Level(limit, next_limit, moves, steps, mean_hits / steps, run.hits.var() / mean_hits**2), run
+            level = Level(
+                limit,
+                next_limit,
+                moves,
+                steps,
+                passing_share=mean_hits / steps,
+                relative_variance=run.hits.var() / mean_hits**2,
+                evaluated_share=(sampler.evaluations - evaluations_before) / (steps * chains),
+            )
+            return level, run
         points = run.ends
     return None
 

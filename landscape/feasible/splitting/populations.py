@@ -9,7 +9,7 @@ from landscape.feasible.splitting.chains import Points, Sampler
 from landscape.feasible.splitting.pilot import Level, Pilot, best_pilot
 
 POPULATIONS = 16  # in one round
-WANTED_ERROR = 0.04 * math.log(10)  # the standard error of the share's natural logarithm
+WANTED_MARGIN = 0.08 * math.log(10)  # half of the 95% interval of the share's natural logarithm
 WIDEST_SURE_INTERVAL = 0.26  # in log₁₀; within it, an error of 0.15 is very unlikely
 MOST_MEMORY = 0.5  # past this, chains end with much the violation that they started with
 FEWEST_EVALUATIONS = 4096
@@ -17,6 +17,7 @@ _MOST_ROUNDS = 12
 _MOST_CHAINS = 64  # of one population
 _MOST_ELEMENTS = 2**22  # of all chains' points
 _PILOT_PART = 0.5  # of the budget, at most
+_PLANNED_PART = 0.95  # of the rest, as the cost of a round is not known exactly
 _VARIANCE_ALLOWANCE = 1.5  # the pilot sees each level alone, but a chain's luck lasts for several
 
 
@@ -34,11 +35,21 @@ class Splitting(NamedTuple):
         return bool(np.any(self.log_shares > -np.inf))
 
     @property
+    def estimate(self) -> tuple[float, float]:
+        """The natural logarithm of the share, and the half-width of its 95% interval.
+
+        Rounds stop as soon as their margin is the wanted one or less, which favours populations that agree by luck.
+        So the margin is never said to be less than the wanted one.
+        """
+        log_share, margin = mean_and_margin(self.log_shares)
+        return log_share, max(margin, WANTED_MARGIN)
+
+    @property
     def is_sure(self) -> bool:
         """Whether the populations agree, and their chains mixed."""
         if not self.has_estimate:
             return False
-        _, margin = mean_and_margin(self.log_shares)
+        _, margin = self.estimate
         return 2 * margin / math.log(10) <= WIDEST_SURE_INTERVAL and self.memory <= MOST_MEMORY
 
     def drawn(self, sampler: Sampler, count: int) -> Points:
@@ -101,16 +112,18 @@ def _log_shares(rounds: list[_Round]) -> np.ndarray:
 def _rounds(sampler: Sampler, pilot: Pilot, chains: int) -> list[_Round]:
     """The last round may have to be shorter than the first. If it were much shorter, it would only add noise."""
     rounds: list[_Round] = []
-    fewest_steps = 0.0
+    fewest_steps = 1.0
     while len(rounds) < _MOST_ROUNDS:
         steps = _planned_steps(pilot, POPULATIONS * chains, sampler.evaluations_left)
-        cost = POPULATIONS * chains * (1 + sum(steps))
-        if cost > sampler.evaluations_left or sum(steps) < fewest_steps:
+        if sum(steps) < fewest_steps:
             break
         fewest_steps = max(fewest_steps, sum(steps) / 2)
-        rounds.append(_one_round(sampler, pilot.levels, steps, chains))
+        finished = _one_round(sampler, pilot.levels, steps, chains)
+        if finished is None:
+            break
+        rounds.append(finished)
         log_shares = _log_shares(rounds)
-        if np.any(log_shares > -np.inf) and mean_and_margin(log_shares)[1] <= 2 * WANTED_ERROR:
+        if np.any(log_shares > -np.inf) and mean_and_margin(log_shares)[1] <= WANTED_MARGIN:
             break
     return rounds
 
@@ -123,7 +136,7 @@ def _chains_of_a_population(sampler: Sampler) -> int:
 
 
 def _planned_steps(pilot: Pilot, chains: int, budget: int) -> list[int]:
-    """The chains' length at each level, for the wanted error at the least cost, and within the budget.
+    """The chains' length at each level, for the wanted error at the least cost, and within the budget; or no lengths.
 
     A level whose chains take n steps adds about c / (n · chains) to the variance, where c is the pilot's relative
     variance times its steps. The sum is least, for its cost, if each n is proportional to √c.
@@ -131,24 +144,31 @@ def _planned_steps(pilot: Pilot, chains: int, budget: int) -> list[int]:
     pilot_steps = np.array([level.steps for level in pilot.levels])
     relative_variances = np.array([level.relative_variance for level in pilot.levels])
     difficulties = np.sqrt(_VARIANCE_ALLOWANCE * relative_variances * pilot_steps)
-    steps = np.maximum(difficulties * difficulties.sum() / (chains * WANTED_ERROR**2), pilot_steps)
-    affordable = budget // chains - 1 - len(steps)  # less the uniform starts, and what rounding up may add
-    if steps.sum() > affordable > 0:
-        steps *= affordable / steps.sum()
-    return np.ceil(steps).astype(int).tolist()
+    wanted_variance = (WANTED_MARGIN / 2) ** 2
+    steps = np.maximum(difficulties * difficulties.sum() / (chains * wanted_variance), pilot_steps)
+
+    # The evaluations of one chain. Some are kept for its uniform start, for rounding up, and for the last level.
+    affordable = _PLANNED_PART * budget / chains - 1 - len(steps)
+    if affordable <= 0:
+        return []
+    expected = steps @ np.array([level.evaluated_share for level in pilot.levels]) + steps.max()
+    return np.ceil(steps * min(1, affordable / expected)).astype(int).tolist()
 
 
-def _one_round(sampler: Sampler, levels: list[Level], steps: list[int], chains: int) -> _Round:
+def _one_round(sampler: Sampler, levels: list[Level], steps: list[int], chains: int) -> _Round | None:
     """Take `POPULATIONS` populations through all levels. They share each batch of evaluations, and nothing else.
 
     Every step of every chain counts towards the share that passes, not only its last. The next level's chains start
-    from the hits that the chains kept, each in proportion to its chain's number of hits.
+    from the hits that the chains kept, each in proportion to its chain's number of hits. The result is None
+    if the budget runs out.
     """
     log_shares = np.zeros(POPULATIONS)
     alive = np.arange(POPULATIONS)
     points = sampler.uniform(POPULATIONS * chains)
     memory = 0.0
     for level, level_steps in zip(levels, steps, strict=True):
+        if level_steps * len(points.violations) > sampler.evaluations_left:
+            return None
         run = sampler.run(points, level.moves, level.limit, level.next_limit, level_steps)
         if math.isfinite(level.limit):  # the first points are independent, so their chains need not mix
             memory = max(memory, _correlation(points.violations, run.ends.violations))
