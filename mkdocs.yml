@@ -36,6 +36,7 @@ nav:
       - A function: tutorial-function.md
       - A stepwise problem: tutorial-stepwise.md
       - A simulator: tutorial-simulator.md
+      - A suite and your own optimiser: tutorial-suite.md
   - Recipes:
       - A fixed horizon: recipes/fixed-horizon.md
       - Tied axes and several problems: recipes/tied-axes.md
@@ -44,7 +45,9 @@ nav:
       - A noisy or failing function: recipes/noisy-functions.md
       - Your own solver: recipes/own-solver.md
       - Your own sample of points: recipes/your-own-sample.md
-      - ioh, pymoo and orivex: recipes/other-libraries.md
+      - pymoo, COCO, ioh, SciPy and orivex: recipes/other-libraries.md
+      - Real simulators: recipes/real-simulators.md
+      - Resuming a sweep: recipes/resuming.md
       - Cores and clusters: recipes/cluster.md
       - Prices, weather and meter files: files.md
   - Reading the results:
@@ -52,8 +55,10 @@ nav:
       - Walks: walks.md
       - Feasibility functions: feasibility-functions.md
       - The feasible set: feasible-set.md
+      - Rare feasible shares: rare-shares.md
       - Optima networks: optima-networks.md
       - Solvers and hardness: solvers.md
+      - Intervals and p-values: intervals.md
       - Findings: findings.md
   - Reference:
       - Glossary: glossary.md

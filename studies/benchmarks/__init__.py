@@ -11,9 +11,10 @@ from landscape.support.checks import one_of
 from studies.benchmarks.timing import Row
 from studies.commands.outputs.terminal import print_table
 
-# Each name is a module of this package.
-TIMED = ("walks", "metrics", "ants", "exact", "networks", "command", "scaling")  # with a function `rows`
-CHECKS = ("accuracy", "coverage", "rare_shares")  # with a function `table`; they take long, and run only when named
+# Each name is a module of this package. A timed one has a function `rows`.
+TIMED = ("walks", "metrics", "ants", "exact", "guided", "simulators", "networks", "sweeps", "command", "scaling")
+# A check has a function `table`. Checks take long, and run only when they are named.
+CHECKS = ("accuracy", "coverage", "rare_shares", "intervals")
 
 
 def _table_of(name: str) -> pd.DataFrame:

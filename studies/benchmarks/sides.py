@@ -1,3 +1,0 @@
-from studies.benchmarks.contenders import peak_bytes
-
-__all__ = ["peak_bytes"]
