@@ -51,16 +51,16 @@ def resume_rows() -> Iterator[Row]:
             return landscape.sweep(models.CHP, README_GRID, out=out)
 
         def fresh() -> xr.Dataset:
-            return landscape.sweep(models.CHP, README_GRID)
+            return landscape.sweep(models.CHP, README_GRID, out=out, overwrite=True)
 
         resumed_seconds, fresh_seconds, stored, cube = race(resumed, fresh, rounds=_ROUNDS)
         agree("the resumed sweep", stored["entropy"], cube["entropy"], 0)
-        yield faster("the README's sweep, resumed and checked", resumed_seconds, "computing it", fresh_seconds)
+        yield faster("the README's sweep, resumed and checked", resumed_seconds, "a fresh one", fresh_seconds)
 
         seconds = min(_seconds_of_checking(Path(out)) for _ in range(_ROUNDS))
-        yield Row("checking its stored cells", seconds, "computing it", fresh_seconds, f"{seconds / fresh_seconds:.1%}")
 
     with_digests, without, *_ = race(lambda: _compute(True), lambda: _compute(False), rounds=_ROUNDS)
+    yield Row("checking its stored cells", seconds, "computing it", without, f"{seconds / without:.1%}")
     added = f"{with_digests / without - 1:+.1%}"
     yield Row("computing it with digests for those checks", with_digests, "without", without, added)
 
