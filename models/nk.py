@@ -36,7 +36,8 @@ class NK(Problem):
         k = whole("k", k, 0, min(n - 1, 60))
         check_memory("the table of contributions", 8 * n * 2 ** (k + 1), "use a smaller k")
         rng = np.random.default_rng(whole("landscape_seed", landscape_seed, 0))
-        others = np.array([rng.choice(n - 1, k, replace=False) for _ in range(n)], int).reshape(n, k)
+        choices = [rng.choice(n - 1, k, replace=False) for _ in range(n)]
+        others = np.array(choices, int).reshape(n, k)
         offsets = np.column_stack([np.zeros(n, int), others + 1])  # the bit itself, and the k others after it
         links = (np.arange(n)[:, None] + offsets) % n
         contributions = rng.random((n, 2 ** (k + 1)))

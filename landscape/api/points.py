@@ -53,24 +53,38 @@ def _coordinates(X: ArrayLike, optima: ArrayLike | None) -> _Coordinates:
     """The points and the optima as floats."""
     table = _text_table(X)
     if table is None:
-        points = _table("X", X)
-        targets = None if optima is None else np.atleast_2d(finite_array("optima", _numbers("optima", optima)))
-        if targets is not None and (targets.shape[1:] != points.shape[1:] or not targets.size):
-            raise ValueError(f"optima must be rows of {points.shape[1]} numbers, as X has, got shape {targets.shape}")
-        return _Coordinates(points, targets, np.zeros(points.shape[1], bool), points.shape[1])
-
+        return _plain_coordinates(X, optima)
     count = len(table)
     if optima is not None:  # they are encoded together with the points, so that a letter means the same in both
-        rows = np.array(optima, dtype=object, ndmin=1)
-        if not rows.size or (table.shape[1] > 1 and rows.shape[-1] != table.shape[1]):
-            raise ValueError(f"optima must be rows of {table.shape[1]} entries, as X has, got shape {rows.shape}")
-        known = pd.DataFrame(rows.reshape(-1, table.shape[1]), columns=table.columns).infer_objects()
-        declared = {name: "category" for name, dtype in table.dtypes.items() if dtype == "category"}
-        table = pd.concat([table, known], ignore_index=True).astype(declared)
+        table = _with_optima(table, optima)
     table = categories.split_sequences(table)
     numbers, is_category = categories.encoded(table, _COPIES_OF_X)
     targets = None if optima is None else finite_array("optima", numbers[count:])
     return _Coordinates(numbers[:count], targets, is_category, table.shape[1])
+
+
+def _plain_coordinates(X: ArrayLike, optima: ArrayLike | None) -> _Coordinates:
+    points = _table("X", X)
+    dimension = points.shape[1]
+    targets = None
+    if optima is not None:
+        targets = np.atleast_2d(finite_array("optima", _numbers("optima", optima)))
+        if targets.shape[1:] != (dimension,) or not targets.size:
+            raise ValueError(f"optima must be rows of {dimension} numbers, as X has, got shape {targets.shape}")
+    return _Coordinates(points, targets, np.zeros(dimension, bool), dimension)
+
+
+def _with_optima(table: pd.DataFrame, optima: ArrayLike) -> pd.DataFrame:
+    """The table of points with the optima as its last rows."""
+    width = len(table.columns)
+    rows = np.array(optima, dtype=object, ndmin=1)
+    fits = width == 1 or rows.shape[-1] == width
+    if not rows.size or not fits:
+        raise ValueError(f"optima must be rows of {width} entries, as X has, got shape {rows.shape}")
+    known = pd.DataFrame(rows.reshape(-1, width), columns=table.columns)
+    joined = pd.concat([table, known.infer_objects()], ignore_index=True)
+    declared = table.select_dtypes("category").columns
+    return joined.astype(dict.fromkeys(declared, "category"))
 
 
 def _text_table(X: ArrayLike) -> pd.DataFrame | None:
@@ -265,7 +279,8 @@ def analyze_points(
         pairs = survey(sample.points, sample.counts, report)
     tour = nearest_neighbour_tour(sample.points, pairs.neighbours)
     moves = np.diff(sample.points[tour], axis=0)
-    columns |= _information_columns(sample.mean(values)[tour], unit * np.linalg.norm(moves, axis=1), epsilon)
+    lengths = unit * np.linalg.norm(moves, axis=1)
+    columns |= _information_columns(sample.mean(values)[tour], lengths, epsilon)
     if targets is None:
         best_rows = costs == costs.min()
         best_points = sample.points[np.unique(sample.of_row[best_rows])]

@@ -14,9 +14,10 @@ def has_text(table: pd.DataFrame) -> bool:
 
 def split_sequences(table: pd.DataFrame) -> pd.DataFrame:
     """A lone column of strings of one length, such as ACGT or 0101, as a column for each site; others as they are."""
-    if table.shape[1] > 1 or not all(isinstance(cell, str) for cell in table.iloc[:, 0]):
+    column = table.iloc[:, 0]
+    if table.shape[1] > 1 or not all(isinstance(cell, str) for cell in column):
         return table
-    cells = table.iloc[:, 0].astype(str)
+    cells = column.astype(str)
     lengths = cells.str.len()
     are_bits = cells.str.fullmatch("[01]+").all()
     if lengths.max() < 2 or (_has_numbers(cells) and not are_bits):
@@ -48,7 +49,8 @@ def encoded(table: pd.DataFrame, copies: int) -> tuple[np.ndarray, np.ndarray]:
         if width == 1:
             block = codes[:, None].astype(float)
         else:
-            block = np.where(codes[:, None] == np.arange(width), math.sqrt(0.5), 0.0)
+            is_own_column = codes[:, None] == np.arange(width)
+            block = np.where(is_own_column, math.sqrt(0.5), 0.0)
         block[codes < 0] = np.nan
         blocks.append(block)
     return np.hstack(blocks), np.array(is_category)
@@ -70,4 +72,5 @@ def _refuse_other_text(name: object, column: pd.Series) -> None:
 
 
 def _has_numbers(cells: pd.Series) -> bool:
-    return bool(pd.to_numeric(cells, errors="coerce").notna().any())
+    numbers = pd.to_numeric(cells.astype(object), errors="coerce")
+    return bool(np.isfinite(numbers).any())  # INF is three amino acids

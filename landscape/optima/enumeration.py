@@ -86,7 +86,8 @@ def enumerate_network(
         islands, island_numbers = _islands(island_roots, candidates[on_island[candidates]], scores)
         optima["island"] = island_numbers[island_roots[firsts]]
         measures["feasible_islands"] = len(islands)
-        measures["largest_island_share"] = float(islands["size"].max() / on_island.sum()) if len(islands) else np.nan
+        sizes = islands["size"]
+        measures["largest_island_share"] = float(sizes.max() / sizes.sum()) if len(sizes) else np.nan
     return Network(
         exact=True,
         status=f"exact, from all {size:,} points with the neighbour {neighbourhood.neighbour}",
@@ -159,8 +160,8 @@ def _edges(
         ]
         tried = np.array([len(targets) for targets in reached])
         # Each pair of source and target becomes one number, so that np.unique can count the pairs.
-        pairs = np.repeat(np.arange(start, stop) * optima, tried) + np.concatenate(reached)
-        pairs, counts = np.unique(pairs, return_counts=True)
+        sources = np.repeat(np.arange(start, stop), tried)
+        pairs, counts = np.unique(sources * optima + np.concatenate(reached), return_counts=True)
         source, target = np.divmod(pairs, optima)
         part = pd.DataFrame({"source": source, "target": target, "count": counts}, dtype=np.int32)
         part["weight"] = counts / tried[source - start]

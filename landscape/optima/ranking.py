@@ -82,7 +82,8 @@ def _dense_ranks(costs: np.ndarray) -> np.ndarray:
     """0 for the lowest cost, 1 for the next that is clearly higher, and so on. NaN and inf come last."""
     order = np.argsort(costs)
     ascending = np.fmin(costs[order], np.finfo(float).max)
-    is_clearly_higher = ascending[:-1] < ascending[1:] - _ROUNDING * np.abs(ascending[1:])
+    less_rounding = ascending - _ROUNDING * np.abs(ascending)
+    is_clearly_higher = less_rounding[1:] > ascending[:-1]
     ranks = np.zeros(len(costs), np.int64)
     ranks[order[1:]] = np.cumsum(is_clearly_higher)
     return ranks

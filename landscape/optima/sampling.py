@@ -177,7 +177,8 @@ def _islands(climber: Climber, summits: list[Summit]) -> tuple[pd.DataFrame, int
         if island is None:
             met_a_large_one = True
             continue
-        scores = climber.ranker.scores(np.array([climber.point(key) for key in sorted(island)]))
+        points = np.array([climber.point(key) for key in sorted(island)])
+        scores = climber.ranker.scores(points)
         sizes.append(len(island))
         best_values.append(scores.value[climber.ranker.ranks(scores).argmin()])
         listed |= island

@@ -52,7 +52,8 @@ def _part_columns(names: list[str]) -> dict[str, int]:
 
 def _joined(table: Table, header: int, columns: dict[str, int]) -> Table:
     """The table with a column of dates and one of clock times in place of their parts."""
-    body = [row for row in range(header + 1, len(table.rows)) if not _RULE.fullmatch(table.rows[row][0])]
+    below = range(header + 1, len(table.rows))
+    body = [row for row in below if not _RULE.fullmatch(table.cell(row, 0))]
     parts = {}
     for part, column in columns.items():
         parts[part] = [cell.removesuffix(".0") for cell in table.column(column, body)]
@@ -72,9 +73,11 @@ def _joined(table: Table, header: int, columns: dict[str, int]) -> Table:
     new_header = rewritten(header, "date", clock_name)
     rows = [*table.rows[:header], new_header]
     for i, row in enumerate(body):
+        month = parts["month"][i]
+        day = parts["day"][i]
         if table.rows[row] == table.rows[header]:
             rows.append(new_header)
-        elif parts["month"][i][:1].isdigit() or parts["day"][i][:1].isdigit():
+        elif month[:1].isdigit() or day[:1].isdigit():
             rows.append(rewritten(row, dates[i], clocks[i] if clocks else ""))
         elif len(table.rows[row]) > 2:  # units or totals
             rows.append(rewritten(row, "", ""))

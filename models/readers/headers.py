@@ -25,7 +25,8 @@ def find_dates(table: Table, time_column: str | None) -> tuple[re.Pattern[str], 
         most = max(counts.values(), default=0)
         if most == 0 or (most <= 2 and _ends_without(pattern, sample)):  # a date in the title makes no column
             continue
-        return pattern, sorted(column for column, count in counts.items() if 3 * count > 2 * most)
+        well_filled = [column for column, count in counts.items() if 3 * count > 2 * most]
+        return pattern, sorted(well_filled)
     return None
 
 
@@ -41,9 +42,14 @@ def first_data_row(table: Table, pattern: re.Pattern[str], date_column: int) -> 
     """The row under the title and the header."""
     first = _first_dated_row(table, pattern, date_column)
     # Numbers right under a header are data whose time is faulty, not names.
-    if first > 1 and any(map(is_number, table.rows[first - 1])) and _is_header(table, first - 2, date_column):
+    has_numbers_above = first > 1 and _has_numbers(table.rows[first - 1])
+    if has_numbers_above and _is_header(table, first - 2, date_column):
         return first - 1
     return first
+
+
+def _has_numbers(cells: list[str]) -> bool:
+    return any(map(is_number, cells))
 
 
 def _first_dated_row(table: Table, pattern: re.Pattern[str], column: int) -> int:
@@ -66,7 +72,7 @@ def _is_words(cell: str) -> bool:
 
 def _is_header(table: Table, row: int, date_column: int) -> bool:
     cells = table.rows[row]
-    if len(cells) < 2 or any(is_number(cell) or STAMP.fullmatch(cell) for cell in cells):
+    if len(cells) < 2 or _has_numbers(cells) or any(map(STAMP.fullmatch, cells)):
         return False
     return bool(TIME_NAME.search(table.cell(row, date_column)))
 
@@ -109,6 +115,6 @@ def notes_around(table: Table, first: int, pattern: re.Pattern[str]) -> tuple[st
     glue = " " if table.separator == " " else ", "
     notes = [glue.join(row) for row in above + below]
     for keys, cells in pairwise(above):  # a row of keys above a row of values
-        if len(keys) == len(cells) > 1 and not any(map(is_number, keys)) and any(map(is_number, cells)):
+        if len(keys) == len(cells) > 1 and _has_numbers(cells) and not _has_numbers(keys):
             notes += [f"{key}: {cell}" for key, cell in zip(keys, cells, strict=True)]
     return (*table.comments, *notes)

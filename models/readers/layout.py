@@ -59,7 +59,8 @@ def find_layouts(table: Table, time_column: str | None) -> list[list[Layout]]:
             own = block.layout_of(time_column)
             blocks.append([own])
             blocks.append([replace(own, other_columns=block.value_columns)])
-        table = replace(table, rows=table.rows[block.end :], lines=table.lines[block.end :], comments=block.notes)
+        below = slice(block.end, None)
+        table = replace(table, rows=table.rows[below], lines=table.lines[below], comments=block.notes)
     return sorted(blocks, key=lambda layouts: len(layouts[0].rows), reverse=True)
 
 
@@ -173,9 +174,14 @@ class _TopBlock:
         if clock_columns and not any(map(_has_clock_time, stamps[:SAMPLE_ROWS])):
             used_columns.append(clock_columns[0])
             stamps = _joined(stamps, self.table.column(clock_columns[0], self.rows))
-        while len(stamps) > 1 and not (stamps[-1][:1].isdigit() or STAMP.fullmatch(stamps[-1])):  # totals and notes
+        while len(stamps) > 1 and _is_total_or_note(stamps[-1]):
             stamps.pop()
         return _without_bare_ranges(stamps), used_columns
+
+
+def _is_total_or_note(stamp: str) -> bool:
+    """Text that begins with a digit is a faulty date instead, which must be reported."""
+    return not (stamp[:1].isdigit() or STAMP.fullmatch(stamp))
 
 
 def _has_clock_time(date: str) -> bool:

@@ -22,6 +22,7 @@ STEP = rf"(step|schritt|iter(ation)?|{EVALUATION}|generation|t|time|zeit)"
 SET_SKIP_MISSING = "to leave such values out, set skip_missing to true"
 
 _NUMBERED = r"s?([ _.-]?(id|no|nr|number|index))?\.?"  # what may follow those words in a column's name
+_CORNER = re.compile(f"|({WALK}|{STEP}){_NUMBERED}|{INDEX_NAME.pattern}")  # what may stand above the index
 _TOTAL = re.compile(r"(total|sum|summe|gesamt|mean|average|mittel(wert)?):?", re.IGNORECASE)
 _MISTYPED_NUMBER = re.compile(r"^\W*\d|\d[.,]\d")
 _SURE_COUNT = 20  # so many rows do not count on by chance
@@ -144,8 +145,10 @@ def _is_dashes_for_units(table: Table, row: int) -> bool:
     if len(cells) > 1:
         return set(cells) <= {"", "-"}
     # A lone dash under the name is a missing value instead if later rows have dashes too.
-    is_under_a_name = row > 0 and len(table.rows[row - 1]) == 1 and is_text(table.cell(row - 1, 0))
-    return cells == ["-"] and is_under_a_name and table.rows.count(cells) == 1
+    if cells != ["-"] or row == 0 or table.rows.count(cells) > 1:
+        return False
+    above = table.rows[row - 1]
+    return len(above) == 1 and is_text(above[0])
 
 
 def _names(table: Table, rows: list[int]) -> list[str]:
@@ -168,8 +171,7 @@ def _is_numbered_header(table: Table, row: int) -> bool:
     """Recognise the 0, 1, 2, … that pandas writes above columns without names."""
     cells = table.rows[row]
     if len(cells) > 1 and (not cells[0] or is_text(cells[0])):
-        names_the_index = re.fullmatch(f"|({WALK}|{STEP}){_NUMBERED}|{INDEX_NAME.pattern}", cells[0].lower())
-        return bool(names_the_index) and count_on(cells[1:])
+        return bool(_CORNER.fullmatch(cells[0].lower())) and count_on(cells[1:])
     if row > 0 or not count_on(cells):
         return False
     if _beyond_chance(cells):
@@ -189,9 +191,11 @@ def _are_fractions(cells: Sequence[str]) -> bool:
 def _check_commas_separate(table: Table, rows: list[int]) -> None:
     """Refuse lines such as 4,5 that no header shows to be two numbers, unless in a long, bare list with an index."""
     pairs = [row for row in rows if len(table.rows[row]) > 1]
-    if not pairs or not all(DECIMAL_COMMA_NUMBER.fullmatch(",".join(table.rows[row])) for row in rows):
+    lines = (",".join(table.rows[row]) for row in rows)
+    if not pairs or not all(map(DECIMAL_COMMA_NUMBER.fullmatch, lines)):
         return
-    if rows[0] == 0 and len(rows) >= _SURE_COUNT and count_on(table.column(0, rows)):
+    is_long_and_bare = rows[0] == 0 and len(rows) >= _SURE_COUNT
+    if is_long_and_bare and count_on(table.column(0, rows)):
         return
     line = ",".join(table.rows[pairs[0]])
     raise ValueError(
@@ -209,17 +213,18 @@ def is_label(table: Table, rows: list[int], names: list[str], column: int) -> bo
     if column > 0 or names[0] or not count_on(cells):
         return False
     # A few rows may count by chance, unless they are the only whole numbers.
-    only_whole_numbers = len(rows) > 1 and all(_are_fractions(table.rows[row][1:]) for row in rows)
+    rests = [table.rows[row][1:] for row in rows]
+    only_whole_numbers = len(rows) > 1 and all(map(_are_fractions, rests))
     return any(names) or only_whole_numbers or _beyond_chance(cells)
 
 
 def are_sequences(cells: Sequence[str]) -> bool:
     """Whether the cells are strings of one length, of bits such as 0101 or of capital letters such as ACGT."""
-    length = len(cells[0])
-    if length < 2 or any(len(cell) != length for cell in cells) or len(set(cells)) < 3:
+    lengths = {len(cell) for cell in cells}
+    if len(lengths) > 1 or min(lengths) < 2 or len(set(cells)) < 3:
         return False
     if all(re.fullmatch("[01]+", cell) for cell in cells):
-        return True
+        return any(cell.startswith("0") for cell in cells)  # 100, 101 and 110 may be numbers
     return all(re.fullmatch("[A-Z*-]+", cell) for cell in cells)  # * and - are a stop and a gap
 
 

@@ -37,8 +37,9 @@ def points_of_table(
     violation = sample.numbers(violation_columns, sample.rows, minus_infinity=0.0)  # a constraint that is met
     # A point that violates a constraint may lack a value.
     infeasible = (violation > 0).any(axis=1)
-    valued_rows = [row for row in sample.rows if not (infeasible[row] and is_missing(table.cell(row, value_column)))]
-    y = sample.numbers([value_column], valued_rows).iloc[:, 0]
+    lacks_value = np.array([is_missing(cell) for cell in sample.cells(value_column)])
+    has_failed = infeasible & lacks_value
+    y = sample.numbers([value_column], has_failed.index[~has_failed].tolist()).iloc[:, 0]
 
     complete = x.notna().all(axis=1) & np.isfinite(violation).all(axis=1)
     complete &= np.isfinite(y.reindex(sample.rows, fill_value=0))
@@ -120,7 +121,8 @@ class _Sample:
     def numbers(self, columns: list[int], rows: list[int], minus_infinity: float = -np.inf) -> pd.DataFrame:
         places = [(row, column) for row in rows for column in columns]
         values = cell_values(self.table, places, self.request, minus_infinity)
-        return pd.DataFrame(values.reshape(len(rows), len(columns)), rows, [self.names[c] for c in columns])
+        names = [self.names[c] for c in columns]
+        return pd.DataFrame(values.reshape(len(rows), len(names)), rows, names)
 
     def coordinates(self, columns: list[int]) -> pd.DataFrame:
         """Numbers or text, with NaN where a coordinate is missing."""
@@ -151,11 +153,13 @@ class _Sample:
 
 
 def _are_codes(cells: list[str]) -> bool:
-    """Whether digits are written with leading zeros, as bit strings and serial numbers are, but quantities are not."""
-    if len({len(cell) for cell in cells}) > 1 or not all(map(str.isdigit, cells)):
+    """Whether the cells are sequences, or serial numbers such as 007: no quantity is written with leading zeros."""
+    if are_sequences(cells):
+        return True
+    lengths = {len(cell) for cell in cells}
+    if len(lengths) > 1 or min(lengths) < 3:  # 07 may be an hour
         return False
-    is_long = len(cells[0]) > 2 or are_sequences(cells)  # 07 may be an hour
-    return is_long and any(cell.startswith("0") for cell in cells)
+    return all(map(str.isdigit, cells)) and any(cell.startswith("0") for cell in cells)
 
 
 def _are_letters(cells: list[str]) -> bool:

@@ -163,7 +163,9 @@ def _convert(values: np.ndarray, unit: str, durations_hours: np.ndarray) -> np.n
 def parse_start(start: dt.date | str) -> pd.Timestamp:
     """The option `start` as a time."""
     # pandas would read 03.04.2024 as the fourth of March, and 2024 as nanoseconds.
-    is_clear = start.strip()[:4].isdigit() if isinstance(start, str) else not isinstance(start, int | float)
+    is_clear = not isinstance(start, int | float)
+    if isinstance(start, str):
+        is_clear = start.strip()[:4].isdigit()
     try:
         time = pd.Timestamp(start if is_clear else None).as_unit("ns")
     except (ValueError, TypeError, AttributeError):

@@ -32,7 +32,9 @@ def looks_like_a_total(series: pd.Series, unit: str | None) -> bool:
     fewest_rises = 3 if unit else 8
     if rises < fewest_rises or falls > rises // 500:  # a meter may be replaced
         return False
-    is_short_ramp = np.allclose(steps, steps[0]) and values[0] <= 20 * steps[0] and rises < 200  # such as 1, 2, 3, …
+    is_even = np.allclose(steps, steps[0])
+    starts_near_zero = values[0] <= 20 * steps[0]
+    is_short_ramp = is_even and starts_near_zero and rises < 200  # such as 1, 2, 3, …
     return not is_short_ramp
 
 

@@ -80,7 +80,8 @@ def _refuse_stacked_series(table: Table, body: Body) -> None:
     """A first column of text that repeats, beside one that tells the repeats apart, holds several series."""
 
     def holds_text(column: int) -> bool:
-        return bool(body.names[column]) and not any(is_number(table.cell(row, column)) for row in body.rows)
+        cells = (table.cell(row, column) for row in body.rows)
+        return bool(body.names[column]) and not any(map(is_number, cells))
 
     count = len(body.rows)
     firsts = table.column(0, body.rows)

@@ -114,7 +114,8 @@ def _measure_walks(path: Path, options: Study, request: Request, study: Study) -
     if any(names):
         noun = "column" if len(names) == 1 else "columns"
         source = f", {noun} {listed(names)}"
-    print(f"read {path.name}: {len(walks):,} series of {lengths} values{source}, first value {walks[0][0]:.10g}")
+    shape = f"{len(walks):,} series of {lengths} values"
+    print(f"read {path.name}: {shape}{source}, first value {walks[0][0]:.10g}")
     return assemble({}, {(): columns}, {}).assign_attrs(attributes(path.name, options, settings))
 
 

@@ -139,7 +139,7 @@ def test_a_file_is_parsed_once_and_its_warnings_come_when_it_is_used(monkeypatch
         assert read_input(table).tolist() == [3, 15]
 
 
-@pytest.mark.parametrize("alphabets", [["01"] * 3, ["AK", "CL", "GT"], ["ACG", "CL", "GT"]])
+@pytest.mark.parametrize("alphabets", [["01"] * 3, ["AK", "CL", "GT"], ["AIK", "NC", "FT"]])
 @pytest.mark.parametrize("columns", [["code"], ["a", "b", "c"], ["code", "a", "b", "c"]])
 def test_points_with_bits_or_letters(alphabets, columns):
     table = pd.DataFrame(itertools.product(*alphabets), columns=["a", "b", "c"])
