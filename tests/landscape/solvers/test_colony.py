@@ -181,8 +181,8 @@ def test_tuning_finds_that_pheromone_helps():
     ("factory", "objective", "least"),
     [
         (scenarios.random_plant, None, 0.8),
-        (scenarios.random_plant, scenarios.profit_day, 0.8),
-        (scenarios.random_car, scenarios.cost_day, 0.6),
+        pytest.param(scenarios.random_plant, scenarios.profit_day, 0.8, marks=pytest.mark.slow),
+        pytest.param(scenarios.random_car, scenarios.cost_day, 0.6, marks=pytest.mark.slow),
     ],
 )
 def test_hardness_orders_problems_for_their_objective(factory, objective, least):
