@@ -3,15 +3,20 @@
 import pandas as pd
 import xarray as xr
 
-from landscape.metrics.labels import describe
+from landscape.metrics.labels import INNER_DIMENSIONS, describe
 
 _BOUNDS = {"lower": "_ci_lower", "upper": "_ci_upper"}  # what the names of an interval's columns end in
 
 
 def _with_named_index(table: pd.DataFrame) -> pd.DataFrame:
-    if table.index.nlevels == 1:
-        return table.rename_axis(table.index.name or "problem")
-    return table.rename_axis([name or f"index {level}" for level, name in enumerate(table.index.names)])
+    """The table with a name for each level of its index that a cube takes for a parameter's."""
+    names = []
+    for level, given in enumerate(table.index.names):
+        fallback = "problem" if table.index.nlevels == 1 else f"index {level}"
+        name = str(given or fallback)
+        is_taken = name in INNER_DIMENSIONS or name in table.columns
+        names.append(f"{name}_" if is_taken else name)
+    return table.rename_axis(names)
 
 
 def as_cube(table: pd.DataFrame) -> xr.Dataset:

@@ -16,6 +16,7 @@ from landscape.cubes.storage import swept
 from landscape.cubes.summary import replicate_dimension
 from landscape.plots import style, ticks
 from landscape.plots.clouds import some_of
+from landscape.plots.clusters import feature_names
 from landscape.plots.lines import is_ordered, longest
 from landscape.plots.style import POINTS_AN_INCH, Look
 from landscape.support.checks import one_of
@@ -46,7 +47,10 @@ def _varies(values: xr.DataArray) -> bool:
 
 def default_metrics(cube: xr.Dataset) -> list[str]:
     """The first few headline metrics that vary, and then the outcomes."""
-    varying = [name for name in headlines(cube) if _varies(cube[name])]
+    candidates = headlines(cube)
+    if "walk" not in cube.dims and "run" not in cube.dims:  # a table, whose columns may all be the user's own
+        candidates = list(dict.fromkeys([*candidates, *feature_names(cube)]))
+    varying = [name for name in candidates if _varies(cube[name])]
     others = [name for name in varying if name not in OUTCOMES]
     outcomes = [name for name in OUTCOMES if name in varying]
     return others[:_MOST_BY_DEFAULT] + outcomes
@@ -133,7 +137,7 @@ def _draw_panels(page: "Figure", points: pd.DataFrame, groups: np.ndarray, colou
 
     cells = page.add_gridspec(size, size)
     axes = np.full((size, size), None)
-    for row, column in zip(*np.tril_indices(size), strict=True):
+    for row, column in np.transpose(np.tril_indices(size)).tolist():
         x_name = names[column]
         y_name = names[row + 1]
         ax = page.add_subplot(cells[row, column], sharex=axes[column, column], sharey=axes[row, 0])

@@ -24,7 +24,7 @@ _ARROWS = {"up": _ARROW_UP, "down": -_ARROW_UP, "right": _ARROW_UP[:, ::-1], "le
 def draw_arrows(ax: "Axes", x: np.ndarray, y: np.ndarray, direction: str, colour: str) -> None:
     """Draw bounds: the true values lie from these points in a direction "up", "down", "left" or "right"."""
     if len(x):
-        arrow = _ARROWS[direction]
+        arrow = _ARROWS[direction].tolist()
         ax.scatter(x, y, 300, "none", marker=arrow, edgecolors=colour, linewidths=0.9, clip_on=False, gid="bound")
 
 

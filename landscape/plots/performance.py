@@ -28,16 +28,16 @@ def _row_name(label: object) -> str:
     return ", ".join(style.text(part) for part in parts)
 
 
-def _bounds(cube: xr.Dataset, name: str, rows: pd.Index) -> pd.DataFrame:
+def _bounds(source: xr.Dataset | pd.DataFrame, name: str) -> pd.DataFrame:
     """For each row, the upper bound `at_most` where there is no value, and whether its value `is_at_least`."""
-    cube = only_varied(select(cube, {})).isel(epsilon=0, missing_dims="ignore")
+    if isinstance(source, pd.DataFrame):
+        upper = source.get(f"{name}_ci_upper", pd.Series(np.nan, source.index)).astype(float)
+        is_bound = source[name].isna() & np.isfinite(upper)
+        return pd.DataFrame({"at_most": upper.where(is_bound), "is_at_least": False})
+    cube = only_varied(select(source, {})).isel(epsilon=0, missing_dims="ignore")
     means = Means(cube, name)
-    bounds = xr.Dataset({"at_most": means.at_most, "is_at_least": means.is_at_least}, cube[name].coords)
-    found = cell_means(bounds, ["at_most", "is_at_least"])
-    if rows.nlevels > found.index.nlevels:  # a table's index may have levels with one value
-        single = [level for level in range(rows.nlevels) if rows.get_level_values(level).nunique() == 1]
-        rows = rows.droplevel(single)
-    return found.reindex(rows)
+    bounds = cube.assign(at_most_=means.at_most, is_at_least_=means.is_at_least)
+    return cell_means(bounds, ["at_most_", "is_at_least_"]).set_axis(["at_most", "is_at_least"], axis=1)
 
 
 def _mark_infinity(ax: "Axes", along: str, place: float, sign: str) -> None:
@@ -74,14 +74,12 @@ def _with_infinities(ax: "Axes", values: np.ndarray, along: str) -> np.ndarray:
 def against_chart(source: xr.Dataset | pd.DataFrame, name: str, performance: Performance) -> Chart:
     """A labelled point for each row of a table, or cell of a cube."""
     features, measured = aligned(source, performance)
-    one_of("feature", name, map(str, features.columns))
-    if len(features) < 2:
-        raise ValueError("there is only one row, so there is nothing to set against a performance")
+    one_of("feature", name, [column for column in features if isinstance(column, str)])
     cube = as_cube(source) if isinstance(source, pd.DataFrame) else source
-    bounds = _bounds(cube, name, features.index)
+    bounds = _bounds(source, name)
 
     is_at_most = bounds["at_most"].notna().to_numpy()
-    all_x = np.where(is_at_most, bounds["at_most"], features.rename(columns=str)[name])
+    all_x = np.where(is_at_most, bounds["at_most"], features[name])
     all_y = measured.to_numpy()
     known = ~np.isnan(all_x) & ~np.isnan(all_y)
     if not known.any():

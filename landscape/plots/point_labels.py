@@ -68,7 +68,9 @@ class PointLabels(Artist):
         ax = self._ax
         pixels_a_point = ax.figure.dpi / style.POINTS_AN_INCH
         pixels = ax.transData.transform(self._points)
-        offsets = place_names((pixels - ax.bbox.min) / pixels_a_point, self._sizes, ax.bbox.size / pixels_a_point)
+        within_axes = (pixels - ax.bbox.min) / pixels_a_point
+        area = np.array(ax.bbox.size) / pixels_a_point
+        offsets = place_names(within_axes, self._sizes, area)
         for name, offset in zip(self._names, offsets, strict=True):
             name.set_position(tuple(offset))
 

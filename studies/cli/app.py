@@ -102,7 +102,7 @@ def build_app(for_command: str | None = None) -> typer.Typer:
     if for_command in (None, "sweep", "compare"):
         of_sweep = walk_flags()
     of_compare = {name: flag for name, flag in of_sweep.items() if name != "walks"}  # --instances sets them
-    commands = [
+    commands: list[Any] = [
         f.with_flags(sweeps.sweep, f.PROBLEMS | of_sweep, f.PLACEMENT_OR_DRY_RUN),
         f.with_flags(sweeps.compare, f.PROBLEMS | of_compare, f.PLACEMENT_OR_DRY_RUN),
         f.with_flags(sweeps.share, f.PROBLEMS, f.PLACEMENT),
