@@ -66,10 +66,13 @@ def test_every_walk_setting_has_a_flag_that_reaches_the_walks(command, no_figure
 
 def test_a_value_from_a_file_is_an_axis_beside_the_built_in_ones(command, no_figures):
     Path("mine.py").write_text("def energy(instance, schedules):\n    return schedules.sum(axis=1) * 1.0\n")
-    assert command("sweep --intervals 8 --value prefix,mine.py:energy --walks 3 --steps 50 --out a")[0] == 0
+    assert (
+        command("sweep --intervals 8 --kind random --value prefix,mine.py:energy --walks 3 --steps 50 --out a")[0] == 0
+    )
+    assert landscape.load("a")["mean_value"].dims == ("intervals", "value", "kind", "walk")
     assert 'value = [\n    "prefix",\n    "../mine.py:energy",' in Path("a/study.toml").read_text()
     points = landscape.trace(models.CHP(8), walks=3, steps=50)["point"]
-    found = landscape.load("a")["mean_value"].sel(intervals=8, value="energy")
+    found = landscape.load("a")["mean_value"].sel(intervals=8, value="energy", kind="random")
     np.testing.assert_allclose(found, points.sum("element").mean("step"))
 
 

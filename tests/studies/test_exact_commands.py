@@ -4,9 +4,12 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import landscape
 import models
+from studies.commands.outputs.profile import hours_of_day
+from studies.commands.outputs.schedules import schedule_table
 from tests import reference
 
 PLUGIN = """
@@ -83,3 +86,24 @@ def test_an_infeasible_cell_costs_no_others_samples(command, no_figures):
     )
     assert (code, "store_kg=5 gets no samples" in errors) == (0, True)
     assert pd.read_csv("a/samples.csv")["store_kg"].tolist() == [1500] * 3
+
+
+def test_a_schedules_table_holds_the_state_at_the_end_of_each_interval():
+    plant = models.CHP(intervals=3, initial_temperature=60, heat_demand_kw=0)
+    first, second, _ = schedule_table(plant, None, np.array([2, 0, 0]))["temperature"]
+    assert first > second > 60  # the first interval heats, and the second only loses a little
+
+
+def test_a_profile_stands_at_the_middle_of_each_interval():
+    plant = models.CHP(intervals=2, interval_minutes=30, start="2024-01-15 06:30")
+    assert hours_of_day(plant).tolist() == [6.75, 7.25]
+
+
+def test_the_share_of_a_function_takes_its_seed_and_budget(command, no_figures):
+    ball = "landscape.Problem(sum, landscape.Box(-1, 1, 3), violation=lambda x: (x * x).sum(axis=-1) - 1)"
+    Path("mine.py").write_text(f"import landscape\nball = {ball}\n")
+    options = {"seed": 5, "particles": 500, "populations": 4, "evaluations": 50_000}
+    flags = " ".join(f"--{name} {value}" for name, value in options.items())
+    assert command(f"share --problem mine.py:ball {flags} --out a")[0] == 0
+    expected = landscape.feasible_share(eval(ball), **options)["log10_share"].item()
+    assert landscape.load("a")["log10_share"].item() == expected == pytest.approx(np.log10(np.pi / 6), abs=0.05)

@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -148,3 +149,12 @@ def test_a_second_process_draws_the_same_bytes_and_may_die(small, tmp_path):
         figures.begin(small)
         present(small, tmp_path, figures)
     assert (tmp_path / "metrics.pdf").read_bytes() == render_kind(small, "metrics")["pdf"]
+
+
+def test_a_warning_from_the_pool_reaches_the_user(small):
+    unwritable = small.assign_coords(size=["a", "b", "\u4e2d"])  # the default font lacks the last
+    with ThreadPoolExecutor(1) as pool:
+        figures = CubeFigures(pool)
+        figures.begin(unwritable)
+    with pytest.warns(UserWarning, match="missing from font"):
+        figures.finish(unwritable)

@@ -121,3 +121,19 @@ def test_a_dimension_within_the_cells_gets_the_lines(cube, ax):
     plots.metric(cube, "backtrack_quantiles", "intervals", levels=3, ax=ax)
     expected = cube.backtrack_quantiles.sel(levels=3).mean("run").T
     np.testing.assert_allclose([line.get_ydata() for line in ax.lines], expected)
+
+
+@pytest.mark.parametrize(("band", "ends"), [("quartiles", [1, 3]), ("std", [2 - 2.5**0.5, 2 + 2.5**0.5])])
+def test_bands_span_what_they_are_named_after(band, ends, ax):
+    cube = xr.Dataset({"score": (("problem", "walk"), [range(5), range(5)])}, {"problem": ["a", "b"]})
+    (bars,) = plots.metric(cube, "score", band=band, ax=ax).collections
+    np.testing.assert_allclose(bars.get_segments()[0][:, 1], ends)
+
+
+def test_an_estimated_flexibility_map_states_its_error(ax):
+    dims = "interval", "level"
+    found = xr.Dataset({"flexibility": (dims, [[0.5, 0.5], [1, 0]])})
+    found["flexibility_error"] = dims, [[0.012, 0.012], [0, 0]]
+    note = plots.flexibility(found, ax=ax).get_title("right").replace("\n", " ")
+    assert "± 0.012" in note
+    assert "no sampled schedule" in note
