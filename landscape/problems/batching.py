@@ -45,7 +45,14 @@ def _takes_batches(call: Call, space: Space) -> bool:
         return True
     if call.takes_rng or not _agree(together, apart):
         return False
-    return keeps_rows_apart(call.function, points[0])
+    if np.array_equal(together, apart, equal_nan=True) and keeps_rows_apart(call.function, points[0]):
+        return True
+    if len(np.unique(apart, axis=0)) > 1:  # equal rows would agree even if the function mixed them
+        warn(
+            f"the {call.role} seems to take batches, but may round or behave otherwise for them, so it is called on "
+            "one solution at a time, which is much slower; to settle it, give Problem batched=True or batched=False"
+        )
+    return False
 
 
 def _trial_points(space: Space) -> np.ndarray:

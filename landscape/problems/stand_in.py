@@ -4,16 +4,21 @@ Trial points cannot prove it. `x @ w + 5 * x.max()` runs on a batch, and is righ
 batch's largest element, as random rows nearly always do. So the function is run once on a stand-in for a solution. The
 stand-in allows only those operations that NumPy applies to each row by itself when an axis is put in front:
 
-    x**2 + w      x @ w      x[..., 1:]      x.sum(axis=-1)       allowed
-    x.max()       x[0]       len(x)          if x[..., 0] > 1     refused
+    x**2 + w      x @ integers      x[..., 1:]      x.sum(axis=-1)       allowed
+    x.max()       x @ floats        x[0]            if x[..., 0] > 1     refused
 
-It never reveals its numbers, so the function takes the same path for every solution. If the function gets through, it
-is made of allowed operations alone. A refusal costs only speed: the function is then called on one solution at a time.
+A matrix product of floats keeps rows apart, but adds its terms in another order for a batch, and so rounds otherwise.
+
+The stand-in never reveals its numbers, so the function takes the same path for every solution. If the function meets no
+refusal, not even one that it catches, it is made of allowed operations alone. A refusal costs only speed: the function
+is then called on one solution at a time.
 """
 
 import functools
 import numbers
 from collections.abc import Callable, Mapping, Sequence
+from contextvars import ContextVar
+from dataclasses import dataclass, field
 from typing import Any, NoReturn
 
 import numpy as np
@@ -29,12 +34,26 @@ _LAST_AXIS_BY_DEFAULT = {"diff", "sort"}
 _METHODS = {"sum", "prod", "mean", "std", "var", "min", "max", "any", "all", "argmin", "argmax", "cumsum", "clip"}
 
 
+@dataclass
+class _Trial:
+    """What happened during one run of a function on a stand-in."""
+
+    refused: bool = False
+    stand_ins: list[Any] = field(default_factory=list)
+
+
+_trial: ContextVar[_Trial] = ContextVar("trial")
+
+
 def _refuse(*_arguments: object, **_keywords: object) -> NoReturn:
+    _trial.get().refused = True
     raise TypeError("this operation may mix the rows of a batch")
 
 
 class _ShapeFromTheEnd:
     """`x.shape[-1]` is the same for a solution and a batch; `x.shape[0]` is not."""
+
+    __len__ = _refuse
 
     def __init__(self, shape: tuple[int, ...]) -> None:
         self._shape = shape
@@ -45,14 +64,40 @@ class _ShapeFromTheEnd:
         return self._shape[axis]
 
 
+class _Leftover(NDArrayOperatorsMixin):
+    """What a stand-in becomes after the trial, so that a log in which the function kept it can still be used."""
+
+    _values: np.ndarray
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> np.ndarray:
+        return np.array(self._values, dtype)
+
+    def __float__(self) -> float:
+        return float(self._values)
+
+    def __repr__(self) -> str:
+        return repr(self._values)
+
+
 class _StandIn(NDArrayOperatorsMixin):
     """One solution, or something that was computed from it."""
 
     __array__ = _refuse
     __bool__ = _refuse
+    __float__ = _refuse
+    __index__ = _refuse
+    __iter__ = _refuse
+    __len__ = _refuse
+    __setitem__ = _refuse
 
     def __init__(self, values: object) -> None:
         self._values = np.asarray(values)
+        _trial.get().stand_ins.append(self)
+
+    def __getattribute__(self, name: str) -> Any:
+        if name == "__class__":  # `isinstance` asks for it, and would answer otherwise for a real array
+            _refuse()
+        return object.__getattribute__(self, name)
 
     @property
     def shape(self) -> _ShapeFromTheEnd:
@@ -62,8 +107,10 @@ class _StandIn(NDArrayOperatorsMixin):
         return _StandIn(self._values.astype(dtype))
 
     def __getattr__(self, name: str) -> Callable[..., object]:
-        if name not in _METHODS:
+        if name.startswith("_"):  # NumPy looks for optional protocols
             raise AttributeError(name)
+        if name not in _METHODS:
+            _refuse()
         return functools.partial(getattr(np, name), self)
 
     def __getitem__(self, index: Any) -> "_StandIn":
@@ -82,7 +129,10 @@ class _StandIn(NDArrayOperatorsMixin):
             left, right = operands
             if left is not self or np.ndim(right) > 2:
                 _refuse()
-            return _StandIn(self._values @ right)
+            product = self._values @ right
+            if product.dtype.kind not in "biu":
+                _refuse()
+            return _StandIn(product)
         if ufunc.signature is not None:
             _refuse()
         return _elementwise(ufunc, operands)
@@ -131,10 +181,16 @@ def _along_an_axis(function: Any, arguments: tuple[Any, ...], keywords: Mapping[
 
 def keeps_rows_apart(function: Callable[..., object], solution: np.ndarray) -> bool:
     """Whether `function` provably treats each row of a batch as it treats one solution."""
+    trial = _Trial()
+    token = _trial.set(trial)
     try:
         with np.errstate(all="ignore"):
-            result = function(_StandIn(solution))
+            result: Any = function(_StandIn(solution))
+        parts = result if issubclass(type(result), tuple) else (result,)
+        return all(isinstance(part, _StandIn) for part in parts) and not trial.refused
     except Exception:  # a refusal, or code that needs a real array
         return False
-    parts = result if isinstance(result, tuple) else (result,)
-    return all(isinstance(part, _StandIn) for part in parts)
+    finally:
+        _trial.reset(token)
+        for stand_in in trial.stand_ins:
+            stand_in.__class__ = _Leftover
