@@ -172,7 +172,7 @@ class Problem:
 
     def _warn_of_unused_overrides(self) -> None:
         for method in ("__call__", "violation"):
-            if getattr(type(self), method) is not getattr(Problem, method):
+            if _overrides(self, method):
                 warn(
                     f"{type(self).__name__} overrides {method}, which walks and shares never call; "
                     "pass the changed function to Problem, or override evaluate"
@@ -243,7 +243,7 @@ class Problem:
         if self._functions_are_independent:
             table = self._table(role, points, rng or self._noise_for(points))
             return self._values_in(table) if role == "function" else _total(self._scaled(table))
-        values, violation, _ = self._outcome(points, rng)
+        values, violation, _ = self.evaluate_all(points, rng)
         return values if role == "function" or violation is None else violation
 
     def evaluate_all(
@@ -253,15 +253,7 @@ class Problem:
 
         `disposable` points are not copied, so the function may change them.
         """
-        if type(self).evaluate is Problem.evaluate:
-            return self._outcome(points, rng, disposable)
-        # A subclass has the last word on the value and the total, so that measures see what a direct call gives.
-        noise: dict[str, Any] = {"rng": rng} if self.noisy else {}
-        values = np.asarray(self.evaluate(points, **noise), float)
-        if not self.constrained:
-            return Outcome(values)
-        violation = np.asarray(self.evaluate(points, "violation", **noise), float)
-        return Outcome(values, violation, self._outcome(points, rng).constraints)
+        return self._outcome(points, rng, disposable)
 
     def _outcome(self, points: np.ndarray, rng: np.random.Generator | None, disposable: bool = False) -> Outcome:
         """What the problem's own functions give, each called once."""
@@ -340,11 +332,29 @@ class Problem:
         return generator(key)
 
 
-def feasibility_of(problem: Problem, points: np.ndarray, rng: np.random.Generator, disposable: bool = False) -> Outcome:
-    """As `problem.evaluate_all`, but a separate objective is not called, and the values are then 0."""
-    is_overridden = type(problem).evaluate is not Problem.evaluate
-    if is_overridden or not problem._functions_are_independent:
+def _overrides(problem: Problem, method: str) -> bool:
+    return getattr(type(problem), method) is not getattr(Problem, method)
+
+
+def outcome_of(
+    problem: Problem, points: np.ndarray, rng: np.random.Generator | None, disposable: bool = False
+) -> Outcome:
+    """What measures see: `problem.evaluate_all`, or what `evaluate` gives if a subclass overrides only that."""
+    if _overrides(problem, "evaluate_all") or not _overrides(problem, "evaluate"):
         return problem.evaluate_all(points, rng, disposable=disposable)
+    noise: dict[str, Any] = {"rng": rng} if problem.noisy else {}
+    values = np.asarray(problem.evaluate(points, **noise), float)
+    if not problem.constrained:
+        return Outcome(values)
+    violation = np.asarray(problem.evaluate(points, "violation", **noise), float)
+    return Outcome(values, violation, problem.evaluate_all(points, rng).constraints)
+
+
+def feasibility_of(problem: Problem, points: np.ndarray, rng: np.random.Generator, disposable: bool = False) -> Outcome:
+    """As `outcome_of`, but a separate objective is not called, and the values are then 0."""
+    is_overridden = _overrides(problem, "evaluate") or _overrides(problem, "evaluate_all")
+    if is_overridden or not problem._functions_are_independent:
+        return outcome_of(problem, points, rng, disposable)
     constraints = problem._scaled(problem._table("violation", points, rng, disposable))
     return Outcome(np.zeros(len(points)), _total(constraints), constraints)
 

@@ -16,6 +16,7 @@ import numpy as np
 from landscape.measures.measure import Measure
 from landscape.problems.adapters import AnyProblem
 from landscape.problems.audit import take_steps
+from landscape.problems.function import outcome_of
 from landscape.problems.stepwise import Stepwise
 from landscape.support.fingerprint import fingerprint
 from landscape.support.streams import Purpose, generator, stream_keys
@@ -73,7 +74,7 @@ def trial_values(problem: AnyProblem) -> np.ndarray:
                 return _trial_steps(problem.instance())
             rng = generator(stream_keys(0, Purpose.AUDIT, [0])[0])
             points = problem.space.uniform(rng, _TRIAL_POINTS)
-            evaluated = problem.evaluate_all(points, rng)
+            evaluated = outcome_of(problem, points, rng)
             return np.concatenate([np.ravel(part) for part in evaluated if part is not None])
     except ValueError:
         return np.empty(0)

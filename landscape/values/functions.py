@@ -81,7 +81,8 @@ def _default_value(problem: AnyProblem) -> Value:
     if isinstance(problem, Stepwise) and overrides(problem, "evaluate"):
         return own_value(_overriding_evaluate, name=f"{class_name}.evaluate")
     for method in ("evaluate", "__call__"):
-        if overrides(problem, method):
+        is_used = method == "evaluate" and method not in vars(problem)  # by `outcome_of`
+        if overrides(problem, method) and not is_used:
             warn(f"{class_name} overrides {method}, which is not used here; to measure it, pass a function as value=")
     offered = _offered_by(problem)
     if not offered:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from landscape.problems.adapters import AnyProblem
-from landscape.problems.function import Problem
+from landscape.problems.function import Problem, outcome_of
 from landscape.values.value import Evaluator, Found, Value
 
 
@@ -13,7 +13,7 @@ def problem_results(
     problem: Problem, points: np.ndarray, rng: np.random.Generator | None, disposable: bool
 ) -> tuple[Found, np.ndarray]:
     """All that the problem itself gives at the points, which is yet without a "value", and where it failed."""
-    outcome = problem.evaluate_all(points, rng, disposable=disposable)
+    outcome = outcome_of(problem, points, rng, disposable)
     found = {"objectives" if problem.objectives else "objective": outcome.values}
     if outcome.violation is not None and outcome.constraints is not None:
         found["violation"] = outcome.violation
