@@ -89,18 +89,23 @@ class FunctionShareMeasure(Measure):
         splittings = np.full((len(indices), len(_SPLITTING_FIELDS)), np.nan)
         if indices[-1] == self.count - 1 and self._needs_splitting(tallies[-1]):
             splittings[-1] = self._splitting()
+        evaluated = np.nan_to_num([tally[0, 0] for tally in tallies], posinf=0)
+        sizes = np.array([len(self._part(index)) for index in indices])
         return {
+            "failed_points": (("population",), sizes - evaluated),  # for a sweep's check of stored cells
             "tallies": (("population", "tally"), stacked(tallies)),
             "splittings": (("population", "field"), splittings),
         }
+
+    def _part(self, index: int) -> range:
+        """The numbers of one replicate's points."""
+        return range(index * self.point_count // self.count, (index + 1) * self.point_count // self.count)
 
     def _batches(self, index: int, rng: np.random.Generator) -> Iterator[np.ndarray]:
         """The points of one replicate."""
         space = self.problem.space
         if self.counted_size is not None:
-            first = index * self.counted_size // self.count
-            stop = (index + 1) * self.counted_size // self.count
-            yield from numbered_points(space, range(first, stop))
+            yield from numbered_points(space, self._part(index))
             return
         for done in range(0, self.particles, batch_size(space)):
             yield space.uniform(rng, min(batch_size(space), self.particles - done))

@@ -6,6 +6,7 @@ from typing import ClassVar, NamedTuple
 from landscape.cubes.columns import Columns
 from landscape.problems.adapters import AnyProblem
 from landscape.problems.stepwise import Stepwise
+from landscape.values.value import Value
 
 
 class Cost(NamedTuple):
@@ -31,6 +32,11 @@ class Measure(ABC):
     def repeatable(self) -> bool:
         """Whether the seed fixes the results. Only then can a sweep check them by computing a piece again."""
         return True
+
+    @property
+    def value(self) -> Value | None:
+        """The choice of `value=` that is measured, if there is one."""
+        return None
 
     @abstractmethod
     def cost(self) -> Cost:

@@ -12,7 +12,7 @@ from landscape.metrics.labels import Label
 from landscape.optima.search import Options, Search
 from landscape.problems.adapters import AnyProblem
 from landscape.support.checks import one_of
-from landscape.values.value import ValueLike
+from landscape.values.value import Value, ValueLike
 
 _RESULT_BYTES = 8 * 12
 _SAME_AS_WALKS = "same"
@@ -52,6 +52,10 @@ class NetworkMeasure(Measure):
     @property
     def releases_gil(self) -> bool:
         return self.search.exact and self.search.value.compiled and super().releases_gil
+
+    @property
+    def value(self) -> Value:
+        return self.search.value
 
     def cost(self) -> Cost:
         return Cost(self.search.evaluations, _RESULT_BYTES)

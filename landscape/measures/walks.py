@@ -23,6 +23,7 @@ from landscape.problems.stepwise import Stepwise
 from landscape.support.checks import Usual, one_of, whole
 from landscape.support.limits import check_memory, limited
 from landscape.values.of_schedules import FeasibilityFunction
+from landscape.values.value import Value
 from landscape.walks.loop import Walks, run_walks
 from landscape.walks.neighbours import OwnMove
 from landscape.walks.settings import Metric, Metrics, WalkSettings
@@ -106,6 +107,10 @@ class WalkMeasure(Measure):
         if self.walker.value.costly or distances_by_graph:
             return min(usual, _COSTLY_WALKS)
         return usual
+
+    @property
+    def value(self) -> Value:
+        return self.walker.value
 
     @property
     def _takes_every_move(self) -> bool:

@@ -5,7 +5,7 @@ is not as it was, even if no fingerprint can see it: a model file, a native hand
 
 The checks get a fixed share of the work. With a twentieth, a measure of 1000 walks is checked in every cell, one of
 10 runs in every second cell, and one that cannot be split in every twentieth. The first cell is always checked.
-Where that may leave a cell out, a few `trial_values` of its problem are compared.
+Where that may leave a cell out, a few `trial_values` of its problem are compared, and those of a user's `value=`.
 """
 
 import collections
@@ -21,6 +21,7 @@ from landscape.problems.stepwise import Stepwise
 from landscape.support.fingerprint import fingerprint
 from landscape.support.streams import Purpose, generator, stream_keys
 from landscape.sweeps.tasks import Outcome
+from landscape.values.value import Value
 
 CHECKED_SHARE = Fraction(1, 20)
 NOISE_REMEDY = "give the function a parameter rng and draw from that, or use the rng of draw or make"
@@ -43,7 +44,19 @@ def digest_of(outcome: Outcome) -> str:
     """A text that two outcomes share if they are equal bit for bit, or both failures."""
     if isinstance(outcome, Exception):
         return "failed"
-    return str(fingerprint(sorted(outcome.items())))
+    _, failures = outcome.get("failed_points", ((), 0))
+    return f"{fingerprint(sorted(outcome.items()))}:{int(np.sum(failures))}"
+
+
+def digest_of_trial(values: np.ndarray) -> str:
+    """As `digest_of`, for `trial_values`."""
+    return f"{fingerprint(values)}:{np.isnan(values).sum()}"
+
+
+def failures_in(digest: str) -> int:
+    """The number of failed evaluations, which a digest holds after its colon."""
+    _, _, failures = digest.partition(":")
+    return int(failures or 0)
 
 
 class CheckBudget:
@@ -66,14 +79,18 @@ class CheckBudget:
         self.debts[type(measure)] += share_of_piece(measure)
 
 
-def trial_values(problem: AnyProblem) -> np.ndarray:
-    """A few results that show what the problem's code does here and now; none if it fails."""
+def trial_values(problem: AnyProblem, value: Value | None = None) -> np.ndarray:
+    """A few results that show what the problem's code, or else the value's, does here and now; none if it fails."""
     try:
         with np.errstate(all="ignore"):
-            if isinstance(problem, Stepwise):
+            if isinstance(problem, Stepwise) and value is None:
                 return _trial_steps(problem.instance())
             rng = generator(stream_keys(0, Purpose.AUDIT, [0])[0])
             points = problem.space.uniform(rng, _TRIAL_POINTS)
+            if value is not None:
+                instance = problem.instance() if isinstance(problem, Stepwise) else problem
+                return value.evaluator(instance)(points, rng)["value"]
+            assert not isinstance(problem, Stepwise)
             evaluated = outcome_of(problem, points, rng)
             return np.concatenate([np.ravel(part) for part in evaluated if part is not None])
     except ValueError:

@@ -5,7 +5,10 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+
 from landscape.cubes.columns import Columns
+from landscape.measures.measure import Measure
 from landscape.support.fingerprint import Fingerprint, fingerprint
 from landscape.support.progress import Progress, progress_bar
 from landscape.support.warn import warn
@@ -17,12 +20,15 @@ from landscape.sweeps.recheck import (
     NOISE_REMEDY,
     CheckBudget,
     digest_of,
+    digest_of_trial,
+    failures_in,
     piece_of,
     share_of_piece,
     trial_values,
 )
 from landscape.sweeps.shipping import generators_in, random_state_kept
 from landscape.sweeps.tasks import Outcome, Task
+from landscape.values.own import OwnValue
 
 Stored = dict[Place, StoredCell]
 
@@ -35,13 +41,25 @@ def _key_of(cell: Cell) -> Fingerprint:
     return key
 
 
+def _may_be_passed_over(measure: Measure) -> bool:
+    """Whether the budget for checks may leave this measure out."""
+    return not measure.repeatable or share_of_piece(measure) > CHECKED_SHARE
+
+
+def _with_unchecked_own_value(cell: Cell) -> list[Measure]:
+    return [one for one in cell.measures if isinstance(one.value, OwnValue) and _may_be_passed_over(one)]
+
+
 def _needs_trial_values(cell: Cell) -> bool:
-    """Whether the budget for checks may pass over all measures of this cell."""
-    return not any(one.repeatable and share_of_piece(one) <= CHECKED_SHARE for one in cell.measures)
+    """Whether the pieces may never run this cell's problem, or a user's value."""
+    return all(map(_may_be_passed_over, cell.measures)) or bool(_with_unchecked_own_value(cell))
 
 
 def _trial_digest(cell: Cell) -> str:
-    return str(fingerprint(trial_values(cell.measures[0].problem)))
+    values = [trial_values(cell.measures[0].problem)]
+    for measure in _with_unchecked_own_value(cell):
+        values.append(trial_values(measure.problem, measure.value))
+    return digest_of_trial(np.concatenate(values))
 
 
 def _piece_digest(piece: Task) -> str:
@@ -57,18 +75,22 @@ class _Suspect(NamedTuple):
 
 
 def _first_confirmed(suspects: list[_Suspect]) -> Cell | None:
-    """The first cell that gives the same new result twice. Results that never repeat prove no change."""
+    """The first cell that gives the same new result twice. Results that never repeat prove no change.
+
+    Nor does the end of a failure: an evaluation that failed by chance is unlikely to fail again.
+    """
     unrepeatable = []
     for cell, old_digest, compute_digest in suspects:
         new_digest = compute_digest()
-        if compute_digest() != new_digest:
+        if compute_digest() != new_digest or failures_in(new_digest) < failures_in(old_digest):
             unrepeatable.append(cell)
         elif new_digest != old_digest:
             return cell
     if unrepeatable:
         warn(
             f"the same seed does not give the same results twice (first in the cell {unrepeatable[0].name}), so such "
-            f"stored cells are reused unchecked; if the problem draws random numbers, {NOISE_REMEDY}"
+            "stored cells are reused unchecked; if evaluations that failed then work now, set overwrite, and "
+            f"if the problem draws random numbers, {NOISE_REMEDY}"
         )
     return None
 
@@ -103,7 +125,7 @@ class SweepFolder:
         """Store a finished cell, with what a later run needs to check it."""
         trial_digest = None
         if _needs_trial_values(cell):
-            with random_state_kept(generators_in(cell.measures[0])):
+            with random_state_kept(generators_in(*cell.measures)):
                 trial_digest = _trial_digest(cell)
         self.store.write(self.keys[cell.place], StoredCell(columns, piece_digests, trial_digest))
 
@@ -119,7 +141,8 @@ class SweepFolder:
     def first_changed(self, stored: Stored, workers: int, show_progress: bool) -> Cell | None:
         """A cell that is shown to come out differently now, if there is one."""
         suspects = []
-        with random_state_kept([]):
+        measures = [measure for place in stored for measure in self.cells[place].measures]
+        with random_state_kept(generators_in(*measures)):
             for place, old in stored.items():
                 cell = self.cells[place]
                 if old.trial_digest is not None and _trial_digest(cell) != old.trial_digest:

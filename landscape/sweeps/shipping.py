@@ -92,11 +92,11 @@ def _packed(measure: Measure) -> tuple[bytes, list[Generator]]:
         raise NotPortable(f"the problem cannot be sent to workers: {error}") from error
 
 
-def generators_in(measure: Measure) -> list[Generator]:
-    """The random generators that a measure's code holds, as far as pickling finds them."""
+def generators_in(*measures: Measure) -> list[Generator]:
+    """The random generators that the measures' code holds, as far as pickling finds them."""
     pickler = _Pickler()
     with contextlib.suppress(Exception), _users_modules_by_value():
-        pickler.dump(measure)
+        pickler.dump(measures)
     return pickler.generators
 
 

@@ -220,3 +220,48 @@ def test_a_solver_that_the_clock_stops_is_not_held_to_its_earlier_result(run, nu
     first, _ = run(lambda size: models.CHP(size), **sweep)
     number.write_text("2")
     xr.testing.assert_identical(run(lambda size: models.CHP(size), **sweep)[0], first)
+
+
+@pytest.mark.parametrize("others", [{}, {"feasible_share": {"particles": 5, "populations": 20}}])
+def test_a_changed_file_of_an_own_value_is_noticed_in_a_cell_that_is_passed_over(run, number, others):
+    def revenue(problem, points):
+        price = float(number.read_text()) if points.shape[1] == 5 else 1
+        return price * points.sum(axis=1)
+
+    def factory(size):
+        return on_bits(lambda x: x.sum(axis=-1), size, violation=lambda x: x[:, 0])
+
+    sweep = {"sizes": [4, 5], "walks": 5, "value": revenue} | others
+    run(factory, **sweep)
+    assert not run(factory, **sweep)[1]
+    number.write_text("2")
+    with pytest.raises(FileExistsError, match="the cell size=5"):
+        run(factory, **sweep)
+
+
+@pytest.mark.parametrize("sweep", [{}, {"walks": 0, "feasible_share": {"particles": 9, "populations": 20}}])
+def test_only_failures_that_are_gone_excuse_a_difference(run, number, sweep):
+    def factory(size):
+        def value(x):
+            return np.where(x[:, 0] < float(number.read_text()), np.nan, x.sum(axis=-1))
+
+        return on_bits(value, size, on_failure="infeasible")
+
+    first, _ = run(factory, **sweep)
+    number.write_text("0")
+    with pytest.warns(UserWarning, match="evaluations that failed then work now"):
+        xr.testing.assert_identical(run(factory, **sweep)[0], first)
+    number.write_text("2")
+    with pytest.raises(FileExistsError):
+        run(factory, **sweep)
+
+
+@pytest.mark.filterwarnings("ignore:.*reused unchecked")
+def test_checking_stored_cells_leaves_a_functions_own_generator_as_it_was(run):
+    def factory(size, rng):
+        return on_bits(lambda x: x.sum() + rng.random(), size, batched=False)
+
+    run(factory, fixed={"rng": np.random.default_rng(0)})
+    rng = np.random.default_rng(0)
+    assert not run(factory, fixed={"rng": rng})[1]
+    assert rng.random() == np.random.default_rng(0).random()
