@@ -21,7 +21,13 @@ from typing import Any
 
 import numpy as np
 
-from landscape.support.introspection import closure_values, globals_read, imported_sources, names_used
+from landscape.support.introspection import (
+    attributes_only_written,
+    closure_values,
+    globals_read,
+    imported_sources,
+    names_used,
+)
 from landscape.support.packages import is_installed, package_of, version_of
 from landscape.support.warn import OWN_PACKAGES
 
@@ -187,7 +193,8 @@ class _Digest:
         self.seen.add(function)
         self.names.update(names_used(function.__code__))
         imported_sources(function.__code__, self.sources)
-        self.add(vars(function))
+        records = attributes_only_written(function.__code__)  # such as a counter of calls
+        self.add({name: value for name, value in vars(function).items() if name not in records})
         self.add(globals_read(function))
 
     def add_class(self, cls: type) -> None:

@@ -4,6 +4,7 @@ import dis
 import functools
 import importlib.machinery
 import inspect
+import itertools
 import types
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -39,6 +40,18 @@ def names_used(code: types.CodeType) -> list[str]:
     for part in _nested(code):
         names.update(part.co_names)
     return sorted(names)
+
+
+@functools.lru_cache(maxsize=4096)
+def attributes_only_written(code: types.CodeType) -> frozenset[str]:
+    """The attributes that the code sets or updates, as in `f.calls += 1`, but whose values it never uses."""
+    written = set(_operands(code, "STORE_ATTR"))
+    for part in _nested(code):
+        for before, instruction in itertools.pairwise(dis.get_instructions(part)):
+            is_update = before.opname == "COPY"  # `+=` keeps a copy of the object, to store into it afterwards
+            if instruction.opname in ("LOAD_ATTR", "LOAD_METHOD") and not is_update:
+                written.discard(instruction.argval)
+    return frozenset(written)
 
 
 def globals_read(function: types.FunctionType) -> dict[str, Any]:

@@ -126,3 +126,12 @@ def test_files_imported_inside_a_function_count(tmp_path, monkeypatch):
         importlib.invalidate_caches()
         found.append(fingerprint(function))
     assert found[0] == found[1] != found[2]
+
+
+@pytest.mark.parametrize(
+    ("body", "counts"),
+    [("f.n += 1", False), ("f.n = x", False), ("return f.n * x", True), ("f.n += 1; return f.n * x", True)],
+)
+def test_an_attribute_counts_unless_the_function_only_writes_it(body, counts):
+    one, other = (fingerprint(defined(f"def f(x): {body}\nf.n = {n}")) for n in (1, 2))
+    assert (one != other) == counts
