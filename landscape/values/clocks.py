@@ -151,11 +151,16 @@ def check_clocks(instance: Stepwise, schedule: np.ndarray) -> None:
 
     counters = [name for name in clocks if not name.startswith(LENGTH)]  # a list that grows is mostly a log
     skipped = dead_end[1]
-    if is_stuck:
-        where = f"in {(counters or clocks)[0]}" if clocks else "where it cannot be seen"
+    if is_stuck and counters:
         raise ValueError(
             f"{SKIPPED}, here interval {skipped}. This model never gets past it, whatever interval it is given, so it "
-            f"seems to keep its own clock, {where}; {REMEDY}"
+            f"seems to keep its own clock, in {counters[0]}; {REMEDY}"
+        )
+    if is_stuck:  # as is a model without a clock in a lasting dead end
+        where = f"in {clocks[0]}" if clocks else "where it cannot be seen"
+        warn(
+            f"{SKIPPED}, here interval {skipped}. This model never gets past it, whatever interval it is given. If "
+            f"that is because it keeps its own clock, {where}, the values are wrong; {REMEDY}"
         )
     if counters:
         warn(

@@ -132,19 +132,30 @@ def test_a_model_without_time_may_stay_in_a_dead_end():
         (Site.by_clock, {}, "own clock, in it.clock"),
         (Site.by_clock_that_stops_at_a_refusal, {}, "own clock, in it.clock"),
         (Site.by_iterator, {}, "own clock, in it.loads"),
-        (Site.by_log, {}, "own clock, in the length of it.log"),
         (Site.by_checked_clock, {}, "own clock.*communication point"),
         (Site.by_checked_clock, {"on_failure": "infeasible"}, "own clock"),
-        (
-            lambda it, interval, level: it[0](interval, level),
-            {"make": lambda rng: [Site(rng).by_clock], "copy": "replay"},
-            "own clock, where it cannot be seen",
-        ),
     ],
 )
 def test_a_simulator_with_its_own_clock_is_refused(advance, options, cause):
     with pytest.raises(ValueError, match=cause):
         repaired(advance, **options)
+
+
+def test_a_clock_that_cannot_be_proved_gets_a_warning():
+    with pytest.warns(UserWarning, match="own clock, in the length of it.log"):
+        repaired(Site.by_log)
+    with pytest.warns(UserWarning, match="own clock, where it cannot be seen"):
+        repaired(lambda it, interval, level: it[0](interval, level), lambda rng: [Site(rng).by_clock], copy="replay")
+
+
+@pytest.mark.filterwarnings("ignore:.*own clock")
+@pytest.mark.parametrize("copy", [None, "replay"])
+def test_a_lasting_dead_end_is_not_refused_for_a_log_or_a_replay(copy):
+    def logged(site, interval, level):
+        site.log.append(level)
+        return site.without_time(interval, level)
+
+    np.testing.assert_array_equal(repaired(logged, copy=copy), repaired(Site.without_time))
 
 
 def test_a_counter_that_may_be_harmless_gets_a_warning():
