@@ -47,7 +47,8 @@ def feasible_share(
         Count on a graph of up to this many states, or a function's space of up to this many points, even if that
         takes long. 0 always estimates.
     evaluations : int, optional
-        For a function: the most evaluations in all. By default 256 times `particles` × `populations`.
+        For a function: the most evaluations in all. By default `particles` × `populations` if you give either,
+        which leaves nothing for a rare share, and otherwise 256 times as many.
     workers : int, optional
         Cores to use; all by default. It never changes the result.
 

@@ -17,6 +17,7 @@ from landscape.support.warn import warn
 
 USUAL_EVALUATIONS = 2**25
 STARTS_IN_A_BLOCK = 1024
+_DRAWS_FOR_STARTS = 128  # uniform points at a time
 _UNIFORM_PART = 16  # at most one in so many evaluations goes into uniform points, or into listing a small space
 _FIRST_LOOK = 2**15  # uniform points, after which it shows whether more of them would be enough
 _SPREADING = 4  # times the steps in which a chain forgets its violation
@@ -32,8 +33,34 @@ def feasible_points(problem: Problem, count: int, seed: int, evaluations: int | 
     return _feasible_points(problem, count, stream_keys(seed, Purpose.SAMPLES, [0])[0], budget)
 
 
+class BlockOfStarts:
+    """The starts of a block of walks, found as they are asked for.
+
+    The first are the feasible ones in a fixed sequence of uniform points. If that runs out, one search finds the rest.
+    """
+
+    def __init__(self, problem: Problem, key: np.uint64) -> None:
+        self.problem = problem
+        self.rng = generator(key)
+        self.search_key = self.rng.integers(2**64, dtype=np.uint64)
+        self.draws_left = size_within(problem.space, _FIRST_LOOK) or _FIRST_LOOK
+        self.starts: list[np.ndarray] = []
+
+    def start(self, row: int) -> np.ndarray:
+        """The start of this walk of the block."""
+        space = self.problem.space
+        while len(self.starts) <= row and self.draws_left > 0:
+            points = space.uniform(self.rng, min(_DRAWS_FOR_STARTS, batch_size(space)))
+            self.starts.extend(_feasible_among(self.problem, points, self.rng).astype(space.dtype))
+            self.draws_left -= len(points)
+        if len(self.starts) <= row:
+            missing = STARTS_IN_A_BLOCK - len(self.starts)
+            self.starts.extend(_feasible_points(self.problem, missing, self.search_key, USUAL_EVALUATIONS))
+        return self.starts[row]
+
+
 def feasible_starts(
-    problem: Problem, seed: int, indices: range, blocks: dict[int, np.ndarray] | None = None
+    problem: Problem, seed: int, indices: range, blocks: dict[int, BlockOfStarts] | None = None
 ) -> np.ndarray:
     """A feasible start for each of these walks. They are found in fixed blocks, so chunks of walks do not matter.
 
@@ -46,8 +73,8 @@ def feasible_starts(
         if block not in blocks:
             key = stream_keys(seed, Purpose.START, [block])[0]
             blocks.clear()  # walks come in order, so the last block is enough to keep
-            blocks[block] = _feasible_points(problem, STARTS_IN_A_BLOCK, key, USUAL_EVALUATIONS)
-        starts.append(blocks[block][row])
+            blocks[block] = BlockOfStarts(problem, key)
+        starts.append(blocks[block].start(row))
     return np.array(starts)
 
 

@@ -55,12 +55,16 @@ class FunctionShareMeasure(Measure):
         self.count = self.populations
         if evaluations is not None:
             evaluations = whole("evaluations", evaluations, self.populations)
+        is_sized_by_user = particles is not None or populations is not None
         if particles is None:
             particles = self._particles_within(evaluations)
         self.particles = limited("particles", particles, 1, 8 * problem.space.dimension)
 
         sample_size = self.particles * self.populations
-        self.evaluations = BUDGET_IN_SAMPLES * sample_size if evaluations is None else evaluations
+        if evaluations is None and is_sized_by_user and max_states is None:
+            max_states = sample_size
+        usual_budget = sample_size if is_sized_by_user else BUDGET_IN_SAMPLES * sample_size
+        self.evaluations = usual_budget if evaluations is None else evaluations
         if self.evaluations < sample_size:
             raise ValueError(
                 f"particles × populations is {sample_size:,}, which is more than evaluations={self.evaluations:,}"

@@ -7,7 +7,7 @@ import uuid
 import numpy as np
 from numpy.typing import ArrayLike
 
-from landscape.feasible.function_sample import feasible_starts
+from landscape.feasible.function_sample import BlockOfStarts, feasible_starts
 from landscape.feasible.uniform import InstanceSampler
 from landscape.problems.adapters import AnyProblem
 from landscape.problems.spaces import Box, Grid
@@ -28,7 +28,7 @@ class _SamplerSlot:
     def __init__(self) -> None:
         self.lock = threading.Lock()
         self.sampler: InstanceSampler | None = None
-        self.blocks: dict[int, np.ndarray] = {}  # a function problem's starts
+        self.blocks: dict[int, BlockOfStarts] = {}  # a function problem's starts
 
 
 @functools.lru_cache(maxsize=2)  # a graph can be large, so those of a sweep's earlier cells are let go

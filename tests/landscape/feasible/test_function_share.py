@@ -102,7 +102,8 @@ def test_a_sample_is_honest_at_the_ends():
 
 
 def test_a_sample_with_few_feasible_points_says_that_it_is_rough():
-    found = share_of(violated_by(lambda x: x[:, 0] - 0.01, SQUARE), particles=250, populations=4, evaluations=1000)
+    found = share_of(violated_by(lambda x: x[:, 0] - 0.01, SQUARE), particles=250, populations=4)
+    assert found.share_evaluations == 1000
     assert "rests on few feasible points" in function_share_caveats(found)[0]
 
 
@@ -223,7 +224,7 @@ def test_too_small_a_budget_is_warned_of():
 
 
 def test_an_equality_without_a_tolerance_gets_a_bound_and_no_share():
-    found = share_of(violated_by(lambda x: np.abs(x.sum(axis=1) - 1), SQUARE), particles=256)
+    found = share_of(violated_by(lambda x: np.abs(x.sum(axis=1) - 1), SQUARE), particles=256, evaluations=2**20)
     assert np.isnan(found.log10_share)
     assert "wider tolerance" in function_share_caveats(found)[0]
 
@@ -248,7 +249,7 @@ def test_a_seed_fixes_a_splitting_whatever_the_chunks():
 def test_the_share_of_a_pymoo_equality_follows_its_tolerance():
     """In g3, the squares of 10 elements between 0 and 1 add up to 1: a shell in one orthant."""
     problem = Problem(get_problem("g3"), equality_tolerance=1e-6)
-    found = landscape.feasible_share(problem, particles=512, workers=1)
+    found = landscape.feasible_share(problem, particles=512, evaluations=2**21, workers=1)
     shell = math.pi**5 / 120 * ((1 + 1e-6) ** 5 - (1 - 1e-6) ** 5)
     assert found.log10_share == pytest.approx(math.log10(shell / 2**10), abs=0.15)
     assert found.equality_tolerance == 1e-6
@@ -310,3 +311,21 @@ def test_a_feasible_start_depends_on_its_walk_alone():
 def test_the_default_call_is_close_or_warns(model):
     found = rare_shares.trials(rare_shares.MODELS[model](), range(3))
     assert (found["warned"] | (found["error"].abs() <= 0.15)).all()
+
+
+def test_a_few_starts_take_few_evaluations_where_feasible_points_are_common():
+    sizes = []
+
+    def violation(x):
+        sizes.append(len(x))
+        return x[:, 0] - 0.02
+
+    assert feasible_starts(violated_by(violation, SQUARE), 0, range(4))[:, 0].max() <= 0.02
+    assert sum(sizes) < 1000  # 200 are expected
+
+
+def test_starts_do_not_depend_on_chunks_where_uniform_points_run_out():
+    problem = violated_by(lambda x: x.sum(axis=1) - 1, Bits(6))
+    starts = feasible_starts(problem, 0, range(40))
+    assert starts.sum(axis=1).max() <= 1
+    np.testing.assert_array_equal(starts, [feasible_starts(problem, 0, range(one, one + 1))[0] for one in range(40)])
