@@ -24,6 +24,7 @@ def _names_of_factories(factories: list[Factory], swept: dict[str, list[Any]]) -
         names.update(factory.defaults)
     if not any(factory.takes_any for factory in factories):
         return names
+    names.update(("penalty", "decoder"))  # problems have these too; `solver_options` reaches those of cma_es
     # A factory with **keywords may be meant by these two everyday words, unless the values show otherwise.
     if not all(_is_one_of(solver, SOLVERS) for solver in swept.get("solver", ())):
         names.add("solver")
