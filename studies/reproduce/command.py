@@ -79,7 +79,8 @@ def run(study: Study, placement: Placement) -> None:
         names = [name for name in STUDIES if name in wanted]
         write_study(settings | {"studies": names}, out)
 
-        sections = [Section(name, STUDIES[name].__doc__ or name, placement, size, seed) for name in names]
+        shared: dict[str, object] = {}
+        sections = [Section(name, STUDIES[name].__doc__ or name, placement, size, seed, shared) for name in names]
         for section in sections:
             _carry_out(section)
         verdicts = claims_table(sections)

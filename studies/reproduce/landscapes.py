@@ -33,6 +33,10 @@ def over_interval_length(
     return section.sweep(name, {**plants, "interval_minutes": minutes}, **_walks(section, walks))
 
 
+def _fig1_walks(section: Section) -> xr.Dataset:
+    return section.once("fig1", lambda: over_length(section, "fig1"))
+
+
 def _characteristics(section: Section, name: str, caption: str, cube: xr.Dataset, x: str, band: str = "ci") -> None:
     """The paper's four panels: λ, M, and H at two sensitivities."""
     shown = [("correlation_length", 0), ("partial_information", 0), ("entropy", 0), ("entropy", 0.05)]
@@ -44,7 +48,7 @@ def _characteristics(section: Section, name: str, caption: str, cube: xr.Dataset
 
 def fig1(section: Section) -> None:
     """Fig. 1: schedule length"""
-    cube = over_length(section, "fig1")
+    cube = _fig1_walks(section)
     section.notes.append(
         "Three levels, 15-minute intervals, {walks} walks of {steps} steps a cell.".format(**_walks(section))
     )
@@ -67,7 +71,7 @@ def fig2(section: Section) -> None:
     )
     _characteristics(section, "fig2a", "Fig. 2a: random hot water, 3 levels.", few, "intervals")
     _characteristics(section, "fig2b", "Fig. 2b: random hot water, 30 levels.", many, "intervals")
-    section.judge(claims.hot_water_barely_matters, over_length(section, "fig1"), few)
+    section.judge(claims.hot_water_barely_matters, _fig1_walks(section), few)
     section.judge(claims.levels_change_the_picture, few, many)
 
 

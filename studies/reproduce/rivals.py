@@ -1,6 +1,7 @@
 """Tuning, and the ants against CMA-ES."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -29,7 +30,8 @@ def _tuned(section: Section, solver: str, regime: str, levels: int, ranges: Any,
 
 def _cma_options(section: Section, regime: str) -> dict[str, float]:
     """The best options of CMA-ES that tuning finds in this regime."""
-    trials = _tuned(
+    tune = partial(
+        _tuned,
         section,
         "cma_es",
         regime,
@@ -40,7 +42,7 @@ def _cma_options(section: Section, regime: str) -> dict[str, float]:
         trials=section.pick(2, 24, 100),
         runs=section.pick(1, 3, 10),
     )
-    best = trials.isel(trial=0)
+    best = section.once(f"CMA-ES, {regime}", tune).isel(trial=0)
     return {name: best[name].item() for name in CMA_RANGES}
 
 
@@ -135,7 +137,8 @@ def _table3_rows(rival: xr.Dataset, papers_budget: int, evaluations: int) -> lis
 
 def _small_race(section: Section) -> dict[str, xr.Dataset]:
     """The runs of Fig. 6a, by solver."""
-    return _race(section, "fig6a", 20_000, section.pick(200, 20_000), runs=25)
+    race = partial(_race, section, "fig6a", 20_000, section.pick(200, 20_000), runs=25)
+    return section.once("fig6a", race)
 
 
 def fig6(section: Section) -> None:

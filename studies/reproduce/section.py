@@ -35,6 +35,7 @@ class Section:
     placement: Placement
     size: str
     seed: int
+    shared: dict[str, Any] = field(default_factory=dict)  # by all studies of a run; see `once`
     notes: list[str] = field(default_factory=list)
     printed: list[str] = field(default_factory=list)  # the notes that the terminal shows too
     warnings: list[str] = field(default_factory=list)
@@ -59,6 +60,12 @@ class Section:
         """Say that the default size is below the paper's."""
         if self.size == "default":
             self.announce(f"Smaller than the paper: {what}. --full runs the paper's size.")
+
+    def once(self, name: str, compute: Callable[[], Stored]) -> Stored:
+        """What several studies need. Asking its folder again would check it again, or with --overwrite redo it."""
+        if name not in self.shared:
+            self.shared[name] = compute()
+        return self.shared[name]
 
     def stored(self, name: str, function: Callable[..., Stored], *arguments: object, **settings: object) -> Stored:
         """Call `sweep` or one of its kin with a folder of its own, so that it resumes."""
