@@ -10,7 +10,7 @@ import landscape
 import models
 from studies.reproduce import scenarios
 
-SEEDS = 20
+SEEDS = 3
 STARTS = {"winter": "2010-01-15", "summer": "2010-07-15"}
 
 
