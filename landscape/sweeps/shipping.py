@@ -23,7 +23,7 @@ import numpy as np
 from landscape.cubes.columns import Columns
 from landscape.measures.measure import Measure
 from landscape.support.fingerprint import fingerprint
-from landscape.support.packages import is_installed
+from landscape.support.packages import is_installed, package_of
 from landscape.sweeps.failures import describe_error
 from landscape.sweeps.recheck import NOISE_REMEDY, trial_values
 from landscape.sweeps.tasks import Deliver, Job, Outcome, Task
@@ -38,11 +38,21 @@ class NotPortable(ValueError):
     """A worker would not give what this process gives."""
 
 
-def _is_users_module(name: str, module: object) -> bool:
-    if not isinstance(module, ModuleType) or name.startswith("__") or is_installed(name):
+def _is_source_module(name: str, module: object) -> bool:
+    if not isinstance(module, ModuleType) or name.startswith("__"):
         return False
     attributes = vars(module)
     return attributes.get("__name__") == name and str(attributes.get("__file__")).endswith(".py")
+
+
+def _users_modules() -> dict[str, ModuleType]:
+    """The imported modules that come from the user's own files. Each package is looked up once, for speed."""
+    modules = sys.modules.copy()
+    packages = {name: package_of(name) for name in modules}
+    own = {package for package in set(packages.values()) if not is_installed(package)}
+    return {
+        name: module for name, module in modules.items() if packages[name] in own and _is_source_module(name, module)
+    }
 
 
 @contextlib.contextmanager
@@ -50,8 +60,8 @@ def _users_modules_by_value() -> Iterator[None]:
     """Have cloudpickle store the code and globals of the user's modules, not just their names."""
     registered = cloudpickle.list_registry_pickle_by_value()
     with contextlib.ExitStack() as stack:
-        for name, module in list(sys.modules.items()):
-            if name not in registered and _is_users_module(name, module):
+        for name, module in _users_modules().items():
+            if name not in registered:
                 cloudpickle.register_pickle_by_value(module)
                 stack.callback(cloudpickle.unregister_pickle_by_value, module)
         yield
