@@ -69,18 +69,20 @@ def bootstrap(statistic: Callable[..., Any], *samples: np.ndarray) -> tuple[floa
     statistic is often undefined, or if it never varies.
     """
     count = samples[0].shape[-1]
-    picks = np.random.default_rng(0).integers(count, size=(RESAMPLES, count))
-    resampled = np.empty(RESAMPLES)
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore", RuntimeWarning)  # nothing defined
         effect = float(statistic(*samples))
+        if not math.isfinite(effect):
+            return math.nan, math.nan, math.nan
+        if count < FEWEST_RELIABLE:
+            return effect, math.nan, math.nan
+        resampled = np.empty(RESAMPLES)
+        picks = np.random.default_rng(0).integers(count, size=(RESAMPLES, count))
         for number, pick in enumerate(picks):
             resampled[number] = statistic(*(sample[..., pick] for sample in samples))
 
-    if not math.isfinite(effect):
-        return math.nan, math.nan, math.nan
     defined = resampled[np.isfinite(resampled)]
-    if count < FEWEST_RELIABLE or defined.size < 0.975 * RESAMPLES or np.ptp(defined) == 0:
+    if defined.size < 0.975 * RESAMPLES or np.ptp(defined) == 0:
         return effect, math.nan, math.nan
     tail = _tail_share(count)
     lower, upper = np.quantile(defined, [tail, 1 - tail])
@@ -91,6 +93,5 @@ def with_interval(value: float, lower: float, upper: float, spec: str = ".2f") -
     """A value and its interval for a table; a dash stands for what is undefined."""
     if math.isnan(value):
         return "–"
-    if math.isnan(lower):
-        return f"{value:{spec}} [–]"
-    return f"{value:{spec}} [{lower:{spec}}, {upper:{spec}}]"
+    interval = "–" if math.isnan(lower) else f"{lower:z{spec}}, {upper:z{spec}}"
+    return f"{value:z{spec}} [{interval}]".replace("-", "−")  # a spreadsheet would take a leading hyphen for a formula
