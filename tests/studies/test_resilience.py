@@ -1,5 +1,6 @@
 """The command as a process: killed, out of disk space, and on a cluster."""
 
+import functools
 import os
 import resource
 import runpy
@@ -88,7 +89,9 @@ def waiting_process(folder, is_running):
 def test_a_killed_sweep_resumes(folder, resume, how, code):
     (folder / "hold").touch()
     line = [*COMMAND, *SWEEP, "--out", "out", "--workers", "1"]
-    process = subprocess.Popen(line, cwd=folder, stderr=subprocess.PIPE, text=True)
+    # A test run that a script put in the background ignores Ctrl-C, and would pass that on.
+    heed_interrupts = functools.partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+    process = subprocess.Popen(line, cwd=folder, stderr=subprocess.PIPE, text=True, preexec_fn=heed_interrupts)
     waiting_process(folder, lambda: process.poll() is None)
     process.send_signal(how)
     assert "Traceback" not in process.communicate(timeout=60)[1]
