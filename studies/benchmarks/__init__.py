@@ -32,4 +32,4 @@ def run_benchmarks(names: list[str]) -> None:
     print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
     for name in chosen:
         table = _table_of(name)
-        print_table(table.rename(columns=lambda column: column.replace("_", " ")))
+        print_table(table.rename(columns=lambda column: column.replace("_", " ")), most_rows=len(table))
