@@ -50,6 +50,7 @@ def test_the_notebook_runs(examples):
     assert len(plt.get_fignums()) == 5
 
 
+@pytest.mark.slow
 def test_the_readmes_sweep_runs_at_full_size(examples):
     arguments = re.search(r"\.venv/bin/landscape (.*)", PAGES[0].read_text())[1]
     assert main(arguments.split()) == 0

@@ -29,6 +29,7 @@ def test_feasibility_and_optimum_equal_enumeration(uncompiled):
     assert run.objective == pytest.approx(min(np.linalg.norm(total - [9, 2, 5]) for total in allowed.values()))
 
 
+@pytest.mark.slow
 def test_ten_plants_under_a_tight_limit():
     fleet = models.Fleet(scenarios.fleet("constrained").plants, feed_in_limit_kw=16)
     run = ant_colony(fleet, models.LoadBalancing(fleet, 20), iterations=2, max_backtracks=5000)
