@@ -54,7 +54,7 @@ def _median_efforts(section: Section, problems: dict[str, Any], runs: int, budge
 
 def _share_text(row: pd.Series) -> str:
     if math.isnan(row["log10_share"]):
-        return f"< {row['log10_share_ci_upper']:.1f}"
+        return f"< {row['log10_share_ci_upper']:.2f}"
     return with_interval(row["log10_share"], row["log10_share_ci_lower"], row["log10_share_ci_upper"])
 
 
